@@ -1,0 +1,46 @@
+#include "algorithms/least_squares.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+
+int least_squares_from_gram(double *gram, size_t columns, size_t outputs,
+                            double ridge, double *weights) {
+  double trace = 0;
+  for (size_t i = 0; i < columns; i++)
+    trace += gram[i * columns + i];
+  if (!isfinite(trace))
+    return -1;
+  double penalty = ridge * (trace > 0 ? trace / (double)columns : 1);
+  for (size_t i = 0; i < columns; i++)
+    gram[i * columns + i] += penalty;
+  /* Read by columns, the lower triangle is the upper one. */
+  lapack_int size = (lapack_int)columns;
+  if (LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', size, (lapack_int)outputs, gram,
+                         size, weights, size) != 0)
+    return -1;
+  for (size_t i = 0; i < columns * outputs; i++)
+    if (!isfinite(weights[i]))
+      return -1;
+  return 0;
+}
+
+int least_squares(const least_squares_t *problem, double *weights) {
+  if (problem->rows == 0 || problem->columns == 0)
+    return -1;
+  double *gram = calloc(problem->columns * problem->columns, sizeof(*gram));
+  if (gram == NULL)
+    return -1;
+  int rows = (int)problem->rows, columns = (int)problem->columns;
+  int outputs = (int)problem->outputs;
+  cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, columns, rows, 1,
+              problem->inputs, columns, 0, gram, columns);
+  cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, outputs, columns, rows,
+              1, problem->targets, outputs, problem->inputs, columns, 0,
+              weights, columns);
+  int status = least_squares_from_gram(gram, problem->columns, problem->outputs,
+                                       problem->ridge, weights);
+  free(gram);
+  return status;
+}

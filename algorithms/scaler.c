@@ -1,0 +1,34 @@
+#include "algorithms/scaler.h"
+
+#include <math.h>
+
+/* A flat series gets a width in proportion to its level, below which float32
+ * holds only rounding noise. */
+static scaler_t with_width(double offset, double width) {
+  return (scaler_t){offset, fmax(width, fmax(1e-6 * fabs(offset), 1e-20))};
+}
+
+scaler_t scaler_standard(const float *values, size_t count) {
+  double mean = 0, squares = 0;
+  for (size_t i = 0; i < count; i++)
+    mean += values[i];
+  mean /= (double)count;
+  for (size_t i = 0; i < count; i++)
+    squares += (values[i] - mean) * (values[i] - mean);
+  return with_width(mean, sqrt(squares / (double)count));
+}
+
+scaler_t scaler_range(const float *values, size_t count) {
+  float low = INFINITY, high = -INFINITY;
+  for (size_t i = 0; i < count; i++) {
+    low = values[i] < low ? values[i] : low;
+    high = values[i] > high ? values[i] : high;
+  }
+  return with_width(low, (double)high - low);
+}
+
+void scaler_apply(scaler_t scaler, float *values, size_t count) {
+  double factor = 1 / scaler.width;
+  for (size_t i = 0; i < count; i++)
+    values[i] = (float)((values[i] - scaler.offset) * factor);
+}

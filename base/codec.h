@@ -1,0 +1,41 @@
+/* Saved state as little-endian bytes. One function per structure both writes
+ * and reads it, so the two directions cannot drift apart. After a failure
+ * every call does nothing, and `failed` is checked once at the end. */
+#ifndef BASE_CODEC_H
+#define BASE_CODEC_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+  uint8_t *output;      /* a writer's bytes, which the caller frees */
+  const uint8_t *input; /* a reader's bytes */
+  size_t position;      /* bytes written or read so far */
+  size_t size;          /* bytes in `input`, or allocated for `output` */
+  bool reading;
+  bool failed;
+} codec_t;
+
+codec_t codec_writer(void);
+codec_t codec_reader(const void *bytes, size_t size);
+
+void codec_bytes(codec_t *codec, void *bytes, size_t count);
+void codec_floats(codec_t *codec, float *values, size_t count);
+void codec_doubles(codec_t *codec, double *values, size_t count);
+void codec_u64(codec_t *codec, uint64_t *value);
+void codec_bool(codec_t *codec, bool *value);
+
+/* These fail on a value outside the range. */
+void codec_int(codec_t *codec, int64_t *value, int64_t min, int64_t max);
+void codec_size(codec_t *codec, size_t *value, size_t max);
+
+/* A string in a buffer of `capacity` bytes. */
+void codec_text(codec_t *codec, char *text, size_t capacity);
+
+/* A section carries its length, so a reader can skip what it has no use for.
+ * Pass what begin returns to end, which moves a reader to the section's end. */
+size_t codec_begin_section(codec_t *codec);
+void codec_end_section(codec_t *codec, size_t mark);
+
+#endif

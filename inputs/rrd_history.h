@@ -1,0 +1,41 @@
+/* The past, from the files that collectd's rrdtool plugin wrote. It only
+ * reads, takes no lock, and is safe beside a running collectd and in it. */
+#ifndef INPUTS_RRD_HISTORY_H
+#define INPUTS_RRD_HISTORY_H
+
+#include "inputs/selection.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+  const char *data_dir;
+  const char *host; /* a folder in it */
+  const selection_t *selection;
+  int64_t step;              /* seconds */
+  int64_t span;              /* seconds back from the latest update */
+  const char *rrdcached;     /* its address, to flush each file; or NULL */
+  const atomic_bool *cancel; /* may be NULL */
+} rrd_request_t;
+
+typedef struct {
+  char host[ENGINE_NAME_SIZE]; /* the one asked for, or a cgroup of it */
+  char resource[ENGINE_NAME_SIZE];
+  int64_t start;  /* of the first step, in epoch seconds */
+  double *values; /* a mean per step, NaN for a gap */
+  size_t count;
+  int64_t fine_from; /* earlier steps come from rows longer than a step */
+} rrd_series_t;
+
+typedef struct {
+  rrd_series_t *series;
+  size_t count;
+  size_t unreadable; /* files left out */
+  fault_t why;       /* for the first of them */
+} rrd_history_t;
+
+/* A host without a folder has no series, which is no error. */
+int rrd_history_read(const rrd_request_t *request, rrd_history_t *history,
+                     fault_t *fault);
+void rrd_history_free(rrd_history_t *history);
+
+#endif

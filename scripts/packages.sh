@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# Getting Debian packages. Sourced from the top of the checkout.
+
+UNPACKED=$PWD/build/unpacked
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+update_package_lists() {
+  [ -n "${package_lists_updated:-}" ] || as_root apt-get update -qq >&2
+  package_lists_updated=1
+}
+
+# The packages in scripts/packages/PURPOSE*.txt that are marked as given.
+listed_packages() {
+  sed -n "s/^$2 \([^ ]*\).*/\1/p" scripts/packages/"$1"*.txt | sort -u
+}
+
+install_packages() {
+  local package missing=()
+  for package; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+      missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  echo "Installing ${missing[*]}" >&2
+  update_package_lists
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# A server is unpacked under build/, so that no service is installed or started.
+unpack_packages() {
+  local package
+  for package; do
+    [ ! -e "$UNPACKED/.$package" ] || continue
+    echo "Unpacking $package" >&2
+    mkdir -p "$UNPACKED"
+    (
+      cd "$UNPACKED" || exit
+      download=(apt-get download -qq -o APT::Sandbox::User=root "$package")
+      "${download[@]}" 2>/dev/null || { update_package_lists && "${download[@]}"; }
+      dpkg-deb -x "$package"_*.deb . && rm "$package"_*.deb && touch ".$package"
+    )
+  done
+}
+
+# Gets all that the purposes need: build, demo, test, lint, bench, fuzz or deb.
+need() {
+  local purpose install=() unpack=()
+  for purpose; do
+    mapfile -t -O ${#install[@]} install < <(listed_packages "$purpose" install)
+    mapfile -t -O ${#unpack[@]} unpack < <(listed_packages "$purpose" unpack)
+  done
+  install_packages "${install[@]}"
+  unpack_packages "${unpack[@]}"
+}

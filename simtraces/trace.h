@@ -1,0 +1,39 @@
+/* Recorded demand, as steps. */
+#ifndef SIMTRACES_TRACE_H
+#define SIMTRACES_TRACE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Each array has a value per step of the trace. */
+typedef struct {
+  char *resource;
+  double *mean;     /* NaN for a gap */
+  double *peak;     /* NULL where no step has two samples */
+  double *capacity; /* what the host was given, as cores; NULL if not known */
+} trace_column_t;
+
+typedef struct {
+  char *host;
+  int64_t step;  /* seconds */
+  int64_t start; /* of the first step, in epoch seconds */
+  size_t length; /* steps, gaps included */
+  trace_column_t *columns;
+  size_t column_count;
+  char *reading; /* how the file was read, in lines for people; may be NULL */
+} trace_t;
+
+/* Host names are unique. */
+typedef struct {
+  trace_t *traces;
+  size_t count;
+} trace_set_t;
+
+/* NULL if the trace has no such resource. */
+const trace_column_t *trace_column(const trace_t *trace, const char *resource);
+
+void trace_free(trace_t *trace);
+void trace_set_free(trace_set_t *set);
+
+#endif
