@@ -1,0 +1,22 @@
+/* The options of every command that reads traces, and the reading itself. */
+#ifndef CLI_TRACE_OPTIONS_H
+#define CLI_TRACE_OPTIONS_H
+
+#include "cli/command.h"
+#include "simtraces/read/read.h"
+
+typedef read_options_t trace_options_t;
+
+trace_options_t trace_options_defaults(void);
+
+/* --step, --resource, --threads and the flags of the readers. */
+void trace_options_add(options_t *options, trace_options_t *traces);
+
+/* Reports errors and warnings to stderr, and returns an exit status. It settles
+ * traces->resource, which then lasts as long as the set. Every trace has that
+ * resource, and without all_columns no other. With all_columns and no
+ * --resource, a trace may lack it. */
+int trace_options_read(trace_options_t *traces, int count, char **paths,
+                       trace_set_t *set);
+
+#endif
