@@ -1,0 +1,90 @@
+#include "inputs/devices.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+/* Lists of the beginnings of names. */
+
+static const char *const virtual_interfaces[] = {
+    /* bridges and switches */
+    "br", "virbr", "vmbr", "xenbr", "fwbr", "qbr", "ovs", "docker", "podman",
+    "cni", "cbr", "lxd", "incusbr", "weave", "datapath", "vboxnet", "vmnet",
+    /* the host's ends of containers and guests */
+    "veth", "vnet", "vif", "tap", "lxc", "cali", "cilium", "flannel", "kube",
+    "nodelocal", "azv", "gke", "eni", "fwpr", "fwln", "qvb", "qvo", "epair",
+    /* riding on another interface */
+    "vlan", "macv", "ipvl", "vxlan", "genev", "ppp", "ifb", "teql", "vrf",
+    /* tunnels */
+    "tun", "utun", "wg", "tailscale", "zt", "gre", "gif", "sit", "stf", "ip6",
+    "ip_vti", "ipsec", "erspan",
+    /* going nowhere */
+    "dummy", "pflog", "pfsync", NULL};
+
+static const char *const bonds[] = {"bond", "team", "lagg", "trunk", NULL};
+
+static const char *const virtual_disks[] = {"loop", "ram", "zram", "sr",
+                                            "fd",   "cd",  "pass", NULL};
+static const char *const volumes[] = {"bcache", "drbd",     "zd",
+                                      "mpath",  "emcpower", NULL};
+
+/* Disks that are told apart by letters, so that a digit means a partition. */
+static const char *const lettered_disks[] = {"sd", "vd",   "xvd",
+                                             "hd", "dasd", NULL};
+
+static bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
+/* What follows the prefix, or NULL if the name does not start with it. */
+static const char *after(const char *name, const char *prefix) {
+  for (; *prefix != '\0'; name++, prefix++)
+    if (*name != *prefix)
+      return NULL;
+  return name;
+}
+
+static const char *after_any(const char *name, const char *const *prefixes) {
+  const char *rest = NULL;
+  for (; rest == NULL && *prefixes != NULL; prefixes++)
+    rest = after(name, *prefixes);
+  return rest;
+}
+
+device_layer_t interface_layer(const char *name) {
+  const char *number = after(name, "lo");
+  if (number != NULL && (*number == '\0' || is_digit(*number)))
+    return LAYER_VIRTUAL;
+  /* eth0.100 is a VLAN and eth0:1 an alias. */
+  if (strpbrk(name, ".:@") != NULL || after_any(name, virtual_interfaces))
+    return LAYER_VIRTUAL;
+  return after_any(name, bonds) ? LAYER_FIRST : LAYER_PHYSICAL;
+}
+
+static bool is_partition(const char *name) {
+  /* sda1; but sd0 is a whole disk on OpenBSD. */
+  const char *letters = after_any(name, lettered_disks);
+  if (letters != NULL)
+    return !is_digit(*letters) && strpbrk(letters, "0123456789") != NULL;
+  /* nvme0n1p1, ada0s1, mmcblk0boot0; and nvme0c0n1, one path to nvme0n1. */
+  const char *marks = after(name, "nvme")     ? "pc"
+                      : after(name, "mmcblk") ? "pbr"
+                                              : "ps";
+  for (; name[0] != '\0' && name[1] != '\0'; name++)
+    if (is_digit(name[0]) && strchr(marks, name[1]) != NULL)
+      return true;
+  return false;
+}
+
+device_layer_t disk_layer(const char *name) {
+  /* With UdevNameAttr "DEVNAME", /dev/sda arrives as dev_sda. */
+  const char *bare = after(name + (name[0] == '_'), "dev_");
+  if (bare != NULL)
+    name = bare;
+  const char *number = after_any(name, virtual_disks);
+  if (number != NULL && is_digit(*number))
+    return LAYER_VIRTUAL;
+  /* dm-0, or with UdevNameAttr "DM_NAME" vg-root. */
+  if (strchr(name, '-') != NULL || after_any(name, volumes))
+    return LAYER_THIRD;
+  if (after(name, "md"))
+    return LAYER_SECOND;
+  return is_partition(name) ? LAYER_FIRST : LAYER_PHYSICAL;
+}

@@ -1,0 +1,18 @@
+/* What an interface or a disk is, judged by its name alone, since the host may
+ * be a remote one. */
+#ifndef INPUTS_DEVICES_H
+#define INPUTS_DEVICES_H
+
+/* Each layer carries traffic that the layers before it carry too. */
+typedef enum {
+  LAYER_PHYSICAL,
+  LAYER_FIRST,   /* a bond or a partition */
+  LAYER_SECOND,  /* a RAID array */
+  LAYER_THIRD,   /* a logical volume, a cache or a replica */
+  LAYER_VIRTUAL, /* never counts: loopback, bridges, tunnels, RAM disks */
+} device_layer_t;
+
+device_layer_t interface_layer(const char *name);
+device_layer_t disk_layer(const char *name);
+
+#endif
