@@ -1,0 +1,127 @@
+#include "cli/replay_pace.h"
+
+#include "base/util.h"
+#include "cli/command.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <time.h>
+
+enum {
+  MAX_BACKLOG = 8192, /* values; the plugin's queues hold more than this */
+  OPEN_STEPS = 5,     /* a host's latest steps close only once more follow */
+};
+
+static const double poll_seconds = 0.05;
+static const double shortest_sleep = 0.001; /* seconds */
+
+static double monotonic_seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+static void sleep_for(double seconds) {
+  struct timespec span = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+  nanosleep(&span, NULL);
+}
+
+/* The plugin stamps a step with its end. */
+static void note_output(void *feed, const char *identifier, double time) {
+  feed_series_t *series = feed_find(feed, identifier);
+  if (series == NULL)
+    return;
+  double steps = (time - (double)series->start) / (double)series->trace->step;
+  if (steps > (double)series->taken)
+    series->taken = (size_t)fmin(steps, (double)series->trace->length);
+}
+
+/* Gaps send nothing, so they neither count nor close a step. */
+static size_t backlog_of(const feed_series_t *series) {
+  size_t values = 0;
+  for (size_t i = series->taken; i < series->sent && !series->ignored; i++)
+    values += !isnan(series->values[i]);
+  return values - min_size(values, OPEN_STEPS);
+}
+
+static int measure_backlog(pace_t *pace, fault_t *fault) {
+  if (unixsock_list(pace->client, note_output, pace->feed, fault) != 0)
+    return -1;
+  pace->backlog = 0;
+  for (size_t i = 0; i < pace->feed->count; i++)
+    pace->backlog += backlog_of(&pace->feed->series[i]);
+  return 0;
+}
+
+static void ignore_the_silent(pace_t *pace) {
+  const char *example = "";
+  size_t count = 0;
+  for (size_t i = 0; i < pace->feed->count; i++) {
+    feed_series_t *series = &pace->feed->series[i];
+    if (backlog_of(series) == 0)
+      continue;
+    series->ignored = true;
+    example = series->output;
+    count++;
+  }
+  pace->backlog = 0;
+  command_fail(0,
+               "warning: nothing new came for %" PRId64 " s under %s (%zu such "
+               "series), so going on without; is the forecast plugin loaded, "
+               "with the same Step and a high enough MaxHosts?",
+               pace->patience, example, count);
+}
+
+static int wait_for_backlog(pace_t *pace, size_t most, fault_t *fault) {
+  size_t least = SIZE_MAX;
+  double deadline = 0;
+  while (measure_backlog(pace, fault) == 0) {
+    if (pace->backlog < least) {
+      least = pace->backlog;
+      deadline = monotonic_seconds() + (double)pace->patience;
+    } else if (monotonic_seconds() > deadline) {
+      ignore_the_silent(pace);
+    }
+    if (pace->backlog <= most)
+      return 0;
+    sleep_for(poll_seconds);
+  }
+  return -1;
+}
+
+int pace_begin(pace_t *pace, fault_t *fault) {
+  if (measure_backlog(pace, fault) != 0)
+    return -1;
+  for (size_t i = 0; i < pace->feed->count; i++)
+    if (pace->feed->series[i].taken > 0)
+      return command_fail(0,
+                          "warning: collectd already has %s for these times, "
+                          "and will ignore steps that it has seen",
+                          pace->feed->series[i].output);
+  return 0;
+}
+
+/* Time lost in waiting is not made up for by a burst. */
+static int keep_to_rate(pace_t *pace, fault_t *fault) {
+  double now = monotonic_seconds();
+  pace->due = fmax(pace->due, now - shortest_sleep) + 1 / pace->rate;
+  if (pace->due - now < shortest_sleep)
+    return 0;
+  if (unixsock_flush(pace->client, fault) != 0)
+    return -1;
+  sleep_for(fmax(pace->due - monotonic_seconds(), 0));
+  return 0;
+}
+
+int pace_count(pace_t *pace, fault_t *fault) {
+  pace->values++;
+  if (pace->patience > 0 && ++pace->backlog >= MAX_BACKLOG &&
+      wait_for_backlog(pace, MAX_BACKLOG / 2, fault) != 0)
+    return -1;
+  return pace->rate > 0 ? keep_to_rate(pace, fault) : 0;
+}
+
+int pace_finish(pace_t *pace, fault_t *fault) {
+  return pace->patience > 0 ? wait_for_backlog(pace, 0, fault)
+                            : unixsock_flush(pace->client, fault);
+}
