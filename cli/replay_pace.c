@@ -40,7 +40,7 @@ static void note_output(void *feed, const char *identifier, double time) {
 static size_t backlog_of(const feed_series_t *series) {
   size_t values = 0;
   for (size_t i = series->taken; i < series->sent && !series->ignored; i++)
-    values += !isnan(series->values[i]);
+    values += isnan(series->values[i]) ? 0U : 1U;
   return values - min_size(values, OPEN_STEPS);
 }
 
