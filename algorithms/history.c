@@ -58,6 +58,16 @@ int history_push(history_t *history, float value) {
   return 0;
 }
 
+history_t history_rewound(const history_t *history, size_t age) {
+  history_t earlier = *history;
+  earlier.now -= (int64_t)age;
+  earlier.count -= min_size(age, history->count);
+  if (earlier.count > 0)
+    earlier.newest =
+        (history->newest + history->allocated - age) % history->allocated;
+  return earlier;
+}
+
 static float last_before(const history_t *history, size_t age) {
   while (age < history->count && isnan(history_at(history, age)))
     age++;
@@ -69,7 +79,7 @@ float history_last(const history_t *history) { return last_before(history, 0); }
 size_t history_known(const history_t *history) {
   size_t known = 0;
   for (size_t i = 0; i < history->count; i++)
-    known += isnan(history->values[i]) ? 0U : 1U;
+    known += isnan(history_at(history, i)) ? 0U : 1U;
   return known;
 }
 

@@ -33,6 +33,9 @@ static inline float history_at(const history_t *history, size_t age) {
                              : history->newest + history->allocated - age];
 }
 
+/* The history as it was `age` steps ago, sharing the same values. */
+history_t history_rewound(const history_t *history, size_t age);
+
 /* The latest value that is not a gap, or NaN. */
 float history_last(const history_t *history);
 

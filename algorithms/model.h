@@ -45,6 +45,7 @@ typedef struct {
   const model_peer_t *peers;
   size_t peer_count;
   const forecast_t *advice; /* an expert's forecast per horizon, or NULL */
+  bool frozen;              /* teach the fleet nothing */
 } model_view_t;
 
 typedef struct {

@@ -60,6 +60,10 @@ void codec_doubles(codec_t *codec, double *values, size_t count) {
   transfer(codec, values, count, sizeof(*values));
 }
 
+void codec_double(codec_t *codec, double *value) {
+  codec_doubles(codec, value, 1);
+}
+
 void codec_u64(codec_t *codec, uint64_t *value) {
   transfer(codec, value, 1, sizeof(*value));
 }
@@ -86,6 +90,22 @@ void codec_size(codec_t *codec, size_t *value, size_t max) {
     codec->failed = true;
   if (codec->reading)
     *value = codec->failed ? 0 : (size_t)number;
+}
+
+void *codec_array(codec_t *codec, void *items, size_t *count, size_t max,
+                  size_t item_size) {
+  codec_size(codec, count, max);
+  if (!codec->reading)
+    return items;
+  if (*count == 0)
+    return NULL;
+  /* Each item takes at least a byte, which bounds what a bad count costs. */
+  items = make_room(codec, *count) ? calloc(*count, item_size) : NULL;
+  if (items == NULL) {
+    codec->failed = true;
+    *count = 0;
+  }
+  return items;
 }
 
 void codec_text(codec_t *codec, char *text, size_t capacity) {

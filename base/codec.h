@@ -23,12 +23,18 @@ codec_t codec_reader(const void *bytes, size_t size);
 void codec_bytes(codec_t *codec, void *bytes, size_t count);
 void codec_floats(codec_t *codec, float *values, size_t count);
 void codec_doubles(codec_t *codec, double *values, size_t count);
+void codec_double(codec_t *codec, double *value);
 void codec_u64(codec_t *codec, uint64_t *value);
 void codec_bool(codec_t *codec, bool *value);
 
 /* These fail on a value outside the range. */
 void codec_int(codec_t *codec, int64_t *value, int64_t min, int64_t max);
 void codec_size(codec_t *codec, size_t *value, size_t max);
+
+/* The length of an array on the heap, before its items. A writer gets `items`
+ * back; a reader gets a new zeroed array, or NULL and a count of 0. */
+void *codec_array(codec_t *codec, void *items, size_t *count, size_t max,
+                  size_t item_size);
 
 /* A string in a buffer of `capacity` bytes. */
 void codec_text(codec_t *codec, char *text, size_t capacity);

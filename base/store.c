@@ -6,7 +6,13 @@
 #include <string.h>
 
 /* The numbers are part of the state format, through shape_of. */
-typedef enum { FLOATS = 1, DOUBLES = 2, INTS = 3, TRANSIENT = 4 } block_kind_t;
+typedef enum {
+  FLOATS = 1,
+  DOUBLES = 2,
+  INTS = 3,
+  BYTES = 4,
+  TRANSIENT
+} block_kind_t;
 
 struct store_block {
   store_block_t *next;
@@ -35,6 +41,10 @@ static void *add_block(store_t *store, block_kind_t kind, size_t count,
 
 float *store_floats(store_t *store, size_t count) {
   return add_block(store, FLOATS, count, sizeof(float));
+}
+
+int8_t *store_bytes(store_t *store, size_t count) {
+  return add_block(store, BYTES, count, 1);
 }
 
 double *store_doubles(store_t *store, size_t count) {
@@ -69,6 +79,8 @@ static void transfer_blocks(store_t *store, codec_t *codec) {
       codec_floats(codec, data, block->bytes / sizeof(float));
     else if (block->kind == DOUBLES)
       codec_doubles(codec, data, block->bytes / sizeof(double));
+    else if (block->kind == BYTES)
+      codec_bytes(codec, data, block->bytes);
     else if (block->kind == INTS)
       for (size_t i = 0; i < block->bytes / sizeof(int64_t); i++)
         codec_int(codec, (int64_t *)data + i, block->min, block->max);

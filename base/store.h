@@ -18,6 +18,7 @@ typedef struct {
 } store_t;
 
 float *store_floats(store_t *store, size_t count);
+int8_t *store_bytes(store_t *store, size_t count);
 double *store_doubles(store_t *store, size_t count);
 
 /* Loading refuses a value outside [min, max], so one within it can be trusted

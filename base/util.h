@@ -9,6 +9,10 @@
 
 enum { MINUTE = 60, HOUR = 3600, DAY = 86400, WEEK = 604800 }; /* seconds */
 
+/* In epoch seconds: no valid time is later, so sums of times cannot overflow.
+ */
+#define LATEST_TIME ((int64_t)1 << 40)
+
 /* Compiles a function for several instruction sets and picks one at load time.
  * The sanitizers start too late for the resolver that does the picking. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&        \

@@ -52,6 +52,9 @@ sample_outcome_t accumulator_add(accumulator_t *accumulator,
                                  const char *resource, const sample_t *sample,
                                  const accumulator_sink_t *sink);
 
+/* The number of the step about to close, or -1 before the first sample. */
+int64_t accumulator_open_step(const accumulator_t *accumulator);
+
 /* Closes the open steps, at the end of a recording. */
 void accumulator_finish(accumulator_t *accumulator,
                         const accumulator_sink_t *sink);

@@ -5,7 +5,11 @@
 #include "algorithms/registry.h"
 #include "provisioner/rule.h"
 
-enum { ENGINE_MAX_HORIZONS = 8 };
+enum {
+  ENGINE_MAX_HORIZONS = 8,
+  ENGINE_MAX_RULES = 256,
+  ENGINE_MAX_HISTORY_STEPS = 1 << 22,
+};
 
 typedef struct {
   const pattern_t *hosts;

@@ -83,7 +83,7 @@ const engine_config_t *engine_config(const engine_t *engine);
 engine_host_t *engine_host(engine_t *engine, const char *name);
 engine_host_t *engine_find_host(const engine_t *engine, const char *name);
 
-/* All hosts, groups included, in the order added; NULL gives the first. A
+/* All hosts, groups first, in the order added; NULL gives the first. A
  * group is a host of the engine's own, named after its rule. */
 engine_host_t *engine_next_host(const engine_t *engine,
                                 const engine_host_t *host);
@@ -123,7 +123,8 @@ void engine_finish(engine_t *engine);
 void engine_fit_and_freeze(engine_host_t *host);
 
 /* Tells the engine a target's real allocation: one that a receiver granted, or
- * a starting size. False if there is no such target yet. */
+ * a starting size. False if the host is not known, or the rule is not for it.
+ */
 bool engine_grant(engine_t *engine, size_t rule, const char *subject,
                   double allocation);
 

@@ -3,19 +3,7 @@
 #define ENGINE_STATUS_H
 
 #include "engine/engine.h"
-
-typedef struct {
-  const char *rule;
-  double allocation; /* NaN before the first decision */
-  double sla;        /* the allowed share of violated steps */
-  uint64_t steps;    /* with an allocation in force */
-  uint64_t violations;
-  bool unreachable;    /* Max keeps it from the SLA */
-  int64_t action_time; /* of the last action; 0 if none */
-  double action_previous;
-  const char *action_reason;
-  const char *action_limited_by; /* or NULL */
-} target_status_t;
+#include "provisioner/target.h"
 
 typedef struct {
   const char *resource;

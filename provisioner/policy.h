@@ -19,13 +19,30 @@ typedef struct {
   double ceiling;    /* the most that can be had */
   bool violated;     /* usage was above what was in force */
   bool saturated;    /* usage was right at it, so demand may have been above */
+  bool at_ceiling;   /* no more could have been in force */
   forecast_t next;   /* for the first step that a decision now would cover */
   forecast_t later;  /* for the end of the policy's hold */
 } policy_input_t;
 
+/* Whether a larger size would have been needed, and could have been had. A
+ * policy that learns only from this does not wind up at Max. */
+static inline bool policy_fell_short(const policy_input_t *input) {
+  return !input->at_ceiling && (input->violated || input->saturated);
+}
+
+/* The numbers are part of the state format. */
+typedef enum {
+  REASON_FORECAST,  /* the forecast, with its margin */
+  REASON_USAGE,     /* past usage alone */
+  REASON_SATURATED, /* usage is pinned at the allocation */
+  REASON_SPIKE,     /* usage passed the allocation inside a step */
+  REASON_FIXED,
+  REASONS,
+} reason_t;
+
 typedef struct {
   double size;
-  const char *reason;
+  reason_t reason;
 } policy_wish_t;
 
 struct policy_descriptor {

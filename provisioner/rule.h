@@ -24,6 +24,7 @@ typedef struct {
   int64_t up_cooldown;    /* the least time from a scale-up to the next */
   int64_t down_cooldown;  /* the least time from any change to a scale-down */
   double max_step_down;   /* the largest share given up in one action */
+  size_t min_steps;       /* of history, before any scale-down */
   bool on_peak;           /* size for each step's peak rather than its mean */
 } rule_t;
 
@@ -37,5 +38,12 @@ int rule_set_policy(rule_t *rule, const char *name, fault_t *fault);
 /* Refuses values that are out of range or contradict each other. The message
  * names the config key. */
 int rule_check(const rule_t *rule, fault_t *fault);
+
+/* To a multiple of the unit. */
+double rule_round_up(const rule_t *rule, double size);
+double rule_round_down(const rule_t *rule, double size);
+
+/* Min, and at least one unit: a target with nothing would show no demand. */
+double rule_smallest(const rule_t *rule);
 
 #endif

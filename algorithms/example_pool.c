@@ -1,0 +1,114 @@
+#include "algorithms/example_pool.h"
+
+#include "base/random.h"
+#include "base/util.h"
+
+#include <stdlib.h>
+
+enum {
+  MAX_OFFERED = 1024, /* between two admissions */
+  MAX_KEPT = 32768,
+};
+
+void example_pool_init(example_pool_t *pool) {
+  *pool = (example_pool_t){0};
+  pthread_mutex_init(&pool->lock, NULL);
+}
+
+void example_pool_free(example_pool_t *pool) {
+  pthread_mutex_destroy(&pool->lock);
+  free(pool->offered);
+  free(pool->kept);
+}
+
+static void push(example_pool_t *pool, const example_t *example) {
+  example_t *heap = pool->offered;
+  if (pool->offered_count == pool->offered_room) {
+    size_t room = min_size(2 * pool->offered_room + 16, MAX_OFFERED);
+    heap = realloc(heap, room * sizeof(*heap));
+    if (heap == NULL)
+      return;
+    pool->offered = heap;
+    pool->offered_room = room;
+  }
+  size_t at = pool->offered_count++;
+  for (; at > 0 && heap[(at - 1) / 2].lot < example->lot; at = (at - 1) / 2)
+    heap[at] = heap[(at - 1) / 2];
+  heap[at] = *example;
+}
+
+static void replace_highest(example_pool_t *pool, const example_t *example) {
+  example_t *heap = pool->offered;
+  size_t at = 0;
+  for (size_t child = 1; child < pool->offered_count; child = 2 * at + 1) {
+    if (child + 1 < pool->offered_count &&
+        heap[child + 1].lot > heap[child].lot)
+      child++;
+    if (heap[child].lot <= example->lot)
+      break;
+    heap[at] = heap[child];
+    at = child;
+  }
+  heap[at] = *example;
+}
+
+void example_pool_offer(example_pool_t *pool, const example_t *example) {
+  pthread_mutex_lock(&pool->lock);
+  if (pool->offered_count < MAX_OFFERED)
+    push(pool, example);
+  else if (example->lot < pool->offered[0].lot)
+    replace_highest(pool, example);
+  pthread_mutex_unlock(&pool->lock);
+}
+
+static int by_lot(const void *a, const void *b) {
+  uint64_t first = ((const example_t *)a)->lot;
+  uint64_t second = ((const example_t *)b)->lot;
+  return (first > second) - (first < second);
+}
+
+size_t example_pool_admit(example_pool_t *pool) {
+  size_t count = pool->offered_count;
+  pool->offered_count = 0;
+  if (count == 0)
+    return 0;
+  if (pool->kept_count < MAX_KEPT) {
+    size_t room = min_size(pool->kept_count + count, MAX_KEPT);
+    example_t *kept = realloc(pool->kept, room * sizeof(*kept));
+    if (kept == NULL)
+      return 0;
+    pool->kept = kept;
+  }
+  qsort(pool->offered, count, sizeof(example_t), by_lot);
+  /* A full pool loses examples at random, so some old ones last. */
+  for (size_t i = 0; i < count; i++, pool->admitted++) {
+    size_t at = pool->kept_count < MAX_KEPT
+                    ? pool->kept_count++
+                    : hash_pair(pool->admitted, 0) % MAX_KEPT;
+    pool->kept[at] = pool->offered[i];
+  }
+  return count;
+}
+
+static example_t *transfer_examples(example_t *examples, size_t *count,
+                                    size_t max, codec_t *codec) {
+  if (codec->reading)
+    free(examples);
+  examples = codec_array(codec, examples, count, max, sizeof(*examples));
+  for (size_t i = 0; i < *count; i++) {
+    codec_u64(codec, &examples[i].lot);
+    codec_floats(codec, &examples[i].label, 1);
+    codec_bytes(codec, examples[i].features, EXAMPLE_FEATURES);
+  }
+  return examples;
+}
+
+void example_pool_transfer(example_pool_t *pool, codec_t *codec) {
+  codec_u64(codec, &pool->admitted);
+  pool->offered = transfer_examples(pool->offered, &pool->offered_count,
+                                    MAX_OFFERED, codec);
+  if (codec->reading)
+    pool->offered_room = pool->offered_count;
+  pool->kept =
+      transfer_examples(pool->kept, &pool->kept_count, MAX_KEPT, codec);
+}

@@ -1,0 +1,41 @@
+/* A bounded supply of training examples from many series. Which ones it keeps,
+ * and where, does not depend on the order in which they are offered. */
+#ifndef ALGORITHMS_EXAMPLE_POOL_H
+#define ALGORITHMS_EXAMPLE_POOL_H
+
+#include "base/codec.h"
+
+#include <pthread.h>
+
+enum { EXAMPLE_FEATURES = 96 };
+
+/* Features are kept in a byte each, in steps of 1 / EXAMPLE_RESOLUTION. */
+enum { EXAMPLE_RESOLUTION = 20 };
+
+typedef struct {
+  uint64_t lot; /* a hash of the series and step: the lowest are kept */
+  float label;
+  int8_t features[EXAMPLE_FEATURES];
+} example_t;
+
+typedef struct {
+  pthread_mutex_t lock; /* for `offered` */
+  example_t *offered; /* since the last admission: a heap, highest lot first */
+  size_t offered_count, offered_room;
+  example_t *kept;
+  size_t kept_count;
+  uint64_t admitted; /* in all */
+} example_pool_t;
+
+void example_pool_init(example_pool_t *pool);
+void example_pool_free(example_pool_t *pool);
+
+/* From any thread. */
+void example_pool_offer(example_pool_t *pool, const example_t *example);
+
+/* Moves the offered examples to `kept`, and returns how many they were. */
+size_t example_pool_admit(example_pool_t *pool);
+
+void example_pool_transfer(example_pool_t *pool, codec_t *codec);
+
+#endif

@@ -1,0 +1,40 @@
+#include "algorithms/pending.h"
+
+#include "base/random.h"
+#include "base/util.h"
+
+pending_t pending_create(size_t horizon, size_t width, store_t *store) {
+  pending_t pending = {.horizon = horizon, .stride = 1, .width = width};
+  pending.slots = horizon;
+  if (horizon >= PENDING_MAX_SLOTS) {
+    pending.slots = PENDING_MAX_SLOTS;
+    pending.stride = (horizon - 1) / (PENDING_MAX_SLOTS - 1) + 1;
+  }
+  pending.due = store_ints(store, pending.slots, 0, 2 * LATEST_TIME);
+  pending.notes = store_floats(store, pending.slots * width);
+  return pending;
+}
+
+static size_t slot_of(const pending_t *pending, int64_t made) {
+  return (size_t)made / pending->stride % pending->slots;
+}
+
+float *pending_due(const pending_t *pending, int64_t now) {
+  if (now < (int64_t)pending->horizon)
+    return NULL;
+  size_t slot = slot_of(pending, now - (int64_t)pending->horizon);
+  return pending->due[slot] == now ? pending->notes + slot * pending->width
+                                   : NULL;
+}
+
+float *pending_add(pending_t *pending, int64_t now) {
+  /* A step drawn from each stride: a fixed one would always see the same
+   * minute of an hourly job. */
+  size_t stride = pending->stride;
+  if (stride > 1 &&
+      hash_pair((size_t)now / stride, 0) % stride != (size_t)now % stride)
+    return NULL;
+  size_t slot = slot_of(pending, now);
+  pending->due[slot] = now + (int64_t)pending->horizon;
+  return pending->notes + slot * pending->width;
+}

@@ -1,0 +1,33 @@
+/* Notes on forecasts whose step has not come yet, kept to learn from when it
+ * does. A long horizon keeps only some steps' notes, so the memory is bounded.
+ */
+#ifndef ALGORITHMS_PENDING_H
+#define ALGORITHMS_PENDING_H
+
+#include "base/store.h"
+
+enum { PENDING_MAX_SLOTS = 13 };
+
+typedef struct {
+  size_t horizon;
+  size_t stride; /* steps from one note to the next */
+  size_t slots;
+  size_t width; /* floats in a note */
+  int64_t *due; /* per slot, the step that it is for */
+  float *notes;
+} pending_t;
+
+pending_t pending_create(size_t horizon, size_t width, store_t *store);
+
+/* The note for the step `now`, or NULL. Read it before adding that step's. */
+float *pending_due(const pending_t *pending, int64_t now);
+
+/* Room for a note on the forecast made after step `now`, or NULL. */
+float *pending_add(pending_t *pending, int64_t now);
+
+/* Which slot a note is in, for callers that keep more beside it. */
+static inline size_t pending_slot(const pending_t *pending, const float *note) {
+  return (size_t)(note - pending->notes) / pending->width;
+}
+
+#endif

@@ -1,0 +1,60 @@
+/* The forecasts of one series: its model, that model's expert, the last value
+ * to fall back on, and the calibration of their upper bounds. */
+#ifndef ENGINE_FORECASTER_H
+#define ENGINE_FORECASTER_H
+
+#include "algorithms/calibrator.h"
+#include "engine/learner.h"
+
+typedef struct {
+  size_t horizons[MODEL_MAX_HORIZONS]; /* in steps, rising from 1 */
+  size_t horizon_count;
+  learner_t learner, expert;
+  store_t store;
+  calibrator_t *calibrators; /* per horizon */
+  double *record;            /* what is known of its accuracy */
+  bool model_served;         /* the last forecast was not the fallback's */
+  bool model_failed;         /* because the model gave no valid one */
+  double seconds;            /* CPU time, but for fits */
+} forecaster_t;
+
+/* Call it on a zeroed forecaster for each horizon needed, before start. */
+void forecaster_add_horizon(forecaster_t *forecaster, size_t horizon);
+
+/* The index of the horizon nearest to one asked for. */
+size_t forecaster_find_horizon(const forecaster_t *forecaster, size_t horizon);
+
+/* Takes all from `setup` but the parameters and horizons. The forecaster must
+ * not move after this. */
+int forecaster_start(forecaster_t *forecaster, const model_choice_t *choice,
+                     const model_setup_t *setup);
+void forecaster_free(forecaster_t *forecaster);
+
+/* Forgets all that it has learnt. */
+int forecaster_reset(forecaster_t *forecaster);
+
+/* Learns from the latest step and writes a forecast per horizon, each with
+ * quantiles. */
+void forecaster_step(forecaster_t *forecaster, const lesson_t *lesson,
+                     forecast_t *forecasts);
+
+void forecaster_fit(forecaster_t *forecaster, const lesson_t *lesson);
+
+/* CPU time spent fitting. */
+static inline double forecaster_fit_seconds(const forecaster_t *forecaster) {
+  return forecaster->learner.fit_seconds + forecaster->expert.fit_seconds;
+}
+
+/* The one-step forecast that it made last, or NaN. */
+double forecaster_expected(const forecaster_t *forecaster);
+
+/* Its recent one-step error over that of repeating the last value. */
+double forecaster_relative_mae(const forecaster_t *forecaster);
+
+/* Why the model is not at its best, or NULL. */
+const char *forecaster_trouble(const forecaster_t *forecaster);
+
+/* Returns false if something saved had to be skipped. */
+bool forecaster_transfer(forecaster_t *forecaster, codec_t *codec);
+
+#endif
