@@ -12,7 +12,7 @@ typedef struct {
   const char *host; /* a folder in it */
   const selection_t *selection;
   int64_t step;              /* seconds */
-  int64_t span;              /* seconds back from the latest update */
+  int64_t span;              /* seconds back from the latest value */
   const char *rrdcached;     /* its address, to flush each file; or NULL */
   const atomic_bool *cancel; /* may be NULL */
 } rrd_request_t;
@@ -31,9 +31,11 @@ typedef struct {
   size_t count;
   size_t unreadable; /* files left out */
   fault_t why;       /* for the first of them */
+  fault_t unflushed; /* why rrdcached may hold newer values; otherwise empty */
 } rrd_history_t;
 
-/* A host without a folder has no series, which is no error. */
+/* A host without a folder has no series, which is no error. A name that
+ * starts with a dot is refused. After a failure there is nothing to free. */
 int rrd_history_read(const rrd_request_t *request, rrd_history_t *history,
                      fault_t *fault);
 void rrd_history_free(rrd_history_t *history);

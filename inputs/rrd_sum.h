@@ -1,0 +1,22 @@
+/* Adds up the data sources of a host's files into resources, by the rules that
+ * the accumulator applies to samples. */
+#ifndef INPUTS_RRD_SUM_H
+#define INPUTS_RRD_SUM_H
+
+#include "inputs/rrd_archive.h"
+#include "inputs/rrd_history.h"
+
+typedef struct rrd_sum rrd_sum_t;
+
+/* For `count` steps from `start`. */
+rrd_sum_t *rrd_sum_create(int64_t start, int64_t step, size_t count);
+void rrd_sum_destroy(rrd_sum_t *sum);
+
+/* These two fail only for lack of memory. */
+int rrd_sum_add(rrd_sum_t *sum, const selected_t *match,
+                const rrd_contents_t *contents, size_t source);
+
+/* Appends each resource that has any value, without gaps at its ends. */
+int rrd_sum_finish(rrd_sum_t *sum, rrd_history_t *history);
+
+#endif
