@@ -39,6 +39,9 @@ typedef struct {
   /* From any thread. Never holds a secret. */
   void (*on_log)(void *context, bool is_error, const char *text);
   void *context;
+  /* Optional. Whether the rule still exists and sends to this webhook; a saved
+   * action for which it does not is dropped by delivery_start. */
+  bool (*rule_uses)(void *context, const char *rule, size_t webhook);
 } delivery_config_t;
 
 typedef struct delivery delivery_t;

@@ -1,0 +1,225 @@
+#include "provisioner/delivery.h"
+
+#include "base/util.h"
+#include "provisioner/courier.h"
+#include "provisioner/delivery_log.h"
+#include "provisioner/outbox_file.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+/* Seconds. */
+static const double SHUTDOWN_GRACE = 1; /* for actions that can still be sent */
+static const double LONGEST_SLEEP = MINUTE;
+
+struct delivery {
+  delivery_config_t config;
+  outbox_t *outbox;
+  CURLM *transfers;
+  outbox_file_t file;
+  pthread_t thread;
+  bool started;
+  atomic_bool stopping;
+  atomic_uint_least64_t dropped;
+  courier_t couriers[]; /* one per webhook */
+};
+
+static double seconds_on(clockid_t clock) {
+  struct timespec now;
+  clock_gettime(clock, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+/* Sequence numbers keep up with the microseconds since 1970, so they rise even
+ * where the outbox is lost or the target moves to another daemon. A clock that
+ * is absurdly far ahead still leaves them room. */
+static uint64_t sequence_floor(void) {
+  return (uint64_t)clamp(seconds_on(CLOCK_REALTIME) * 1e6, 1,
+                         0.99 * (double)SEQUENCE_MAX);
+}
+
+/* The thread */
+
+static void settle_ended_transfers(delivery_t *delivery) {
+  int running, waiting;
+  curl_multi_perform(delivery->transfers, &running);
+  for (const CURLMsg *ended;
+       (ended = curl_multi_info_read(delivery->transfers, &waiting));) {
+    double now = seconds_on(CLOCK_MONOTONIC);
+    for (size_t i = 0; i < delivery->config.webhook_count; i++)
+      if (courier_settle(&delivery->couriers[i], ended->easy_handle,
+                         ended->data.result, now))
+        break;
+  }
+}
+
+/* Does all that is due. Returns the number of attempts under way. */
+static size_t work(delivery_t *delivery, double *wake) {
+  settle_ended_transfers(delivery);
+  double now = seconds_on(CLOCK_MONOTONIC);
+  if (outbox_file_due(&delivery->file) <= now)
+    outbox_file_save(&delivery->file, now);
+  size_t under_way = 0;
+  for (size_t i = 0; i < delivery->config.webhook_count; i++) {
+    courier_begin_attempts(&delivery->couriers[i], now, wake);
+    under_way += delivery->couriers[i].under_way;
+  }
+  *wake = fmin(*wake, outbox_file_due(&delivery->file));
+  return under_way;
+}
+
+/* Returns earlier for a transfer, or for curl_multi_wakeup. */
+static void sleep_until(delivery_t *delivery, double wake) {
+  double seconds = clamp(wake - seconds_on(CLOCK_MONOTONIC), 0, LONGEST_SLEEP);
+  curl_multi_poll(delivery->transfers, NULL, 0, (int)ceil(seconds * 1000),
+                  NULL);
+}
+
+static void save_any_change(delivery_t *delivery) {
+  if (isfinite(outbox_file_due(&delivery->file)))
+    outbox_file_save(&delivery->file, seconds_on(CLOCK_MONOTONIC));
+}
+
+static void wind_down(delivery_t *delivery) {
+  save_any_change(delivery);
+  double deadline = seconds_on(CLOCK_MONOTONIC) + SHUTDOWN_GRACE;
+  for (double wake = deadline;
+       work(delivery, &wake) > 0 && seconds_on(CLOCK_MONOTONIC) < deadline;
+       wake = deadline)
+    sleep_until(delivery, wake);
+  for (size_t i = 0; i < delivery->config.webhook_count; i++)
+    courier_abandon(&delivery->couriers[i]);
+  save_any_change(delivery);
+}
+
+static void *run(void *context) {
+  delivery_t *delivery = context;
+  while (!atomic_load(&delivery->stopping)) {
+    double wake = INFINITY;
+    work(delivery, &wake);
+    sleep_until(delivery, wake);
+  }
+  wind_down(delivery);
+  return NULL;
+}
+
+/* The interface */
+
+static int open_courier(delivery_t *delivery, size_t index, fault_t *fault) {
+  const webhook_config_t *webhooks = delivery->config.webhooks;
+  for (size_t i = 0; i < index; i++)
+    if (strcmp(webhooks[i].name, webhooks[index].name) == 0)
+      return FAULT(fault, "two Webhook blocks are named \"%s\"",
+                   webhooks[i].name);
+  courier_t *courier = &delivery->couriers[index];
+  courier->config = &delivery->config;
+  courier->index = index;
+  courier->outbox = delivery->outbox;
+  courier->transfers = delivery->transfers;
+  courier->retry.random.state = hash_pair(sequence_floor(), index);
+  return webhook_open(&webhooks[index], &courier->webhook, fault);
+}
+
+static int set_up(delivery_t *delivery, fault_t *fault) {
+  size_t count = delivery->config.webhook_count;
+  /* Never undone: other plugins share libcurl. */
+  if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK)
+    return FAULT(fault, "cannot initialise libcurl");
+  delivery->outbox = outbox_create(delivery->config.max_targets, count);
+  delivery->transfers = curl_multi_init();
+  if (delivery->outbox == NULL || delivery->transfers == NULL)
+    return FAULT(fault, "out of memory");
+  curl_multi_setopt(delivery->transfers, CURLMOPT_MAXCONNECTS,
+                    (long)(count * RETRY_MAX_PARALLEL));
+  for (size_t i = 0; i < count; i++)
+    if (open_courier(delivery, i, fault) != 0)
+      return -1;
+  return 0;
+}
+
+delivery_t *delivery_create(const delivery_config_t *config, fault_t *fault) {
+  delivery_t *delivery =
+      calloc(1, sizeof(*delivery) + config->webhook_count * sizeof(courier_t));
+  if (delivery == NULL) {
+    fault_format(fault, "out of memory");
+    return NULL;
+  }
+  delivery->config = *config;
+  if (set_up(delivery, fault) == 0)
+    return delivery;
+  delivery_destroy(delivery);
+  return NULL;
+}
+
+int delivery_start(delivery_t *delivery, fault_t *fault) {
+  delivery->file = outbox_file_load(&delivery->config, delivery->outbox);
+  /* The thread takes no signal, least of all SIGPIPE from within TLS. */
+  sigset_t all, before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &before);
+  int error = pthread_create(&delivery->thread, NULL, run, delivery);
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  if (error != 0)
+    return FAULT(fault, "cannot start the webhook thread: %s", strerror(error));
+  pthread_setname_np(delivery->thread, "forecast hooks");
+  delivery->started = true;
+  return 0;
+}
+
+void delivery_destroy(delivery_t *delivery) {
+  if (delivery == NULL)
+    return;
+  if (delivery->started) {
+    atomic_store(&delivery->stopping, true);
+    curl_multi_wakeup(delivery->transfers);
+    pthread_join(delivery->thread, NULL);
+  }
+  for (size_t i = 0; i < delivery->config.webhook_count; i++)
+    secret_wipe(&delivery->couriers[i].webhook.secret);
+  curl_multi_cleanup(delivery->transfers);
+  outbox_destroy(delivery->outbox);
+  free(delivery);
+}
+
+static bool queue(delivery_t *delivery, size_t webhook, const action_t *action,
+                  uint64_t sequence) {
+  parcel_t parcel = {.webhook = webhook,
+                     .sequence = sequence,
+                     .allocation = action->allocation};
+  return memccpy(parcel.rule, action->rule, '\0', sizeof(parcel.rule)) &&
+         memccpy(parcel.subject, action->subject, '\0',
+                 sizeof(parcel.subject)) &&
+         event_format(action, delivery->config.source, sequence, parcel.body) ==
+             0 &&
+         outbox_put(delivery->outbox, &parcel);
+}
+
+uint64_t delivery_send(delivery_t *delivery, size_t webhook,
+                       const action_t *action) {
+  uint64_t sequence = outbox_next_sequence(delivery->outbox, sequence_floor());
+  if (webhook >= delivery->config.webhook_count)
+    return sequence;
+  if (queue(delivery, webhook, action, sequence))
+    curl_multi_wakeup(delivery->transfers);
+  else if (atomic_fetch_add(&delivery->dropped, 1) == 0)
+    DELIVERY_LOG(&delivery->config, true,
+                 "dropped an action of rule \"%s\": there is room for %zu "
+                 "targets; further drops are only counted",
+                 action->rule, delivery->config.max_targets);
+  return sequence;
+}
+
+void delivery_forget(delivery_t *delivery, const char *subject) {
+  outbox_forget(delivery->outbox, subject);
+}
+
+delivery_stats_t delivery_stats(delivery_t *delivery) {
+  delivery_stats_t stats = outbox_stats(delivery->outbox);
+  stats.dropped = atomic_load(&delivery->dropped);
+  return stats;
+}

@@ -1,0 +1,28 @@
+/* Keeps the outbox on disk. An action is cleared for sending once it is there,
+ * so a receiver has seen no sequence number that a restart does not know. Times
+ * are seconds on a monotonic clock. */
+#ifndef PROVISIONER_OUTBOX_FILE_H
+#define PROVISIONER_OUTBOX_FILE_H
+
+#include "provisioner/outbox.h"
+
+typedef struct {
+  const delivery_config_t *config;
+  outbox_t *outbox;
+  const char *path; /* NULL if nothing is to be written */
+  double saved_at;
+  double pause; /* from one save to the next, for new actions */
+  bool failing;
+} outbox_file_t;
+
+/* Fills the outbox. A file that cannot be used is logged and set aside. */
+outbox_file_t outbox_file_load(const delivery_config_t *config,
+                               outbox_t *outbox);
+
+/* When the next save is due; infinite if there is nothing to save. */
+double outbox_file_due(const outbox_file_t *file);
+
+/* Saves, and clears for sending even if that fails. */
+void outbox_file_save(outbox_file_t *file, double now);
+
+#endif

@@ -1,0 +1,21 @@
+/* A <Webhook> block that has been checked, with its secret. */
+#ifndef PROVISIONER_WEBHOOK_H
+#define PROVISIONER_WEBHOOK_H
+
+#include "provisioner/delivery.h"
+#include "provisioner/signature.h"
+
+typedef struct {
+  const webhook_config_t *config;
+  secret_t secret;
+} webhook_t;
+
+/* The fault names the block and the key, and quotes no URL, header or secret.
+ * Wipe the secret afterwards, whether this succeeds or not. */
+int webhook_open(const webhook_config_t *config, webhook_t *webhook,
+                 fault_t *fault);
+
+/* Whether one of the configured headers has this name. */
+bool webhook_sets_header(const webhook_config_t *config, const char *name);
+
+#endif
