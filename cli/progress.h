@@ -1,0 +1,22 @@
+/* Tells stderr how a replay is going: the engine's notices and, on a terminal,
+ * a progress bar. */
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
+
+#include "simtraces/driver.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+  uint64_t total; /* steps */
+  atomic_uint_fast64_t done;
+  atomic_size_t notices;
+  bool on_terminal;
+} progress_t;
+
+watcher_t progress_start(progress_t *progress, uint64_t total_steps);
+
+/* Takes the bar away. */
+void progress_end(progress_t *progress);
+
+#endif

@@ -1,0 +1,24 @@
+/* The flags that stand for a <Provision> block's keys. */
+#ifndef CLI_RULE_OPTIONS_H
+#define CLI_RULE_OPTIONS_H
+
+#include "cli/command.h"
+#include "provisioner/rule.h"
+
+/* The defaults depend on the resource, which is known only once the traces are
+ * read. Until then, what no flag has set is NaN, negative or SIZE_MAX. */
+typedef struct {
+  rule_t given;
+  bool on_mean;
+} rule_options_t;
+
+void rule_options_init(rule_options_t *flags, options_t *options);
+
+/* The resource's defaults, changed by the flags. */
+rule_t rule_options_apply(const rule_options_t *flags, const char *name,
+                          const char *resource);
+
+/* rule_check, with the flag named in the message. */
+int rule_options_check(const rule_t *rule, fault_t *fault);
+
+#endif

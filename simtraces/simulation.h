@@ -1,0 +1,60 @@
+/* What provisioning rules would have allocated to a workload. */
+#ifndef SIMTRACES_SIMULATION_H
+#define SIMTRACES_SIMULATION_H
+
+#include "simtraces/allocation_score.h"
+#include "simtraces/driver.h"
+
+/* One rule, tried on every target. */
+typedef struct {
+  rule_t rule;
+  bool keep;                   /* record the allocations, not only the tally */
+  allocation_tally_t *tallies; /* by target */
+  double **allocations; /* by target and step; NaN where it is not scored */
+} trial_t;
+
+/* One target in one step of a datacenter. */
+typedef struct {
+  double demand;     /* NaN for a gap */
+  double allocation; /* NaN before the first */
+  bool present;      /* its trace covers the step */
+  bool scored;
+  double served; /* out: the mean usage, work left from before included */
+} datacenter_load_t;
+
+/* Machines that serve the demand; the engine then sees only what they served.
+ * It is given the steps of one trial after another. */
+typedef struct {
+  void (*serve)(void *context, datacenter_load_t *loads);
+  void (*end_trial)(void *context, size_t trial);
+  void *context;
+} datacenter_t;
+
+/* The rules differ only in their policy and SLA. */
+typedef struct {
+  replay_t replay;
+  trial_t *trials;
+  size_t trial_count;
+  bool capped;             /* the engine sees no more than the allocation */
+  datacenter_t datacenter; /* or zeros */
+  bool keep_forecasts;
+
+  /* Set by simulation_prepare. */
+  workload_t targets; /* the hosts, or their sum */
+  trace_set_t sum;
+  float **forecasts; /* by target and step: one step ahead, or NaN */
+} simulation_t;
+
+/* Free the simulation even on failure. */
+int simulation_prepare(simulation_t *simulation, fault_t *fault);
+int simulation_run(simulation_t *simulation, fault_t *fault);
+void simulation_free(simulation_t *simulation);
+
+/* How many times the workload is replayed. */
+size_t simulation_passes(const simulation_t *simulation);
+
+/* A step's demand as it is scored: no more than the host's capacity. */
+double simulation_demand(const simulation_t *simulation, size_t target,
+                         size_t index);
+
+#endif
