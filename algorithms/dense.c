@@ -1,5 +1,6 @@
 #include "algorithms/dense.h"
 
+#include "algorithms/activation.h"
 #include "base/util.h"
 
 #include <cblas.h>
@@ -26,26 +27,30 @@ VECTORISED static void add_bias(const dense_t *layer,
     }
 }
 
+enum { WIDE_BLOCK = 32, NARROW_BLOCK = 8 }; /* outputs summed in registers */
+
+INLINED void multiply_block(const dense_t *layer, const float *restrict weights,
+                            const float *restrict input, size_t block,
+                            float *restrict output) {
+  float sums[WIDE_BLOCK] = {0};
+  for (size_t in = 0; in < layer->inputs; in++, weights += layer->outputs)
+    for (size_t i = 0; i < block; i++)
+      sums[i] += input[in] * weights[i];
+  memcpy(output, sums, block * sizeof(float));
+}
+
 /* One row is not worth a call into BLAS, which packs its operands first. */
 VECTORISED static void multiply_row(const dense_t *layer,
                                     const float *restrict weights,
                                     const float *restrict input,
                                     float *restrict output) {
-  enum { BLOCK = 32 }; /* outputs summed in registers at a time */
-  size_t outputs = layer->outputs, done = 0;
-  for (; done + BLOCK <= outputs; done += BLOCK) {
-    float sums[BLOCK] = {0};
-    for (size_t in = 0; in < layer->inputs; in++)
-      for (size_t i = 0; i < BLOCK; i++)
-        sums[i] += input[in] * weights[in * outputs + done + i];
-    memcpy(output + done, sums, sizeof(sums));
-  }
-  for (; done < outputs; done++) {
-    float sum = 0;
-    for (size_t in = 0; in < layer->inputs; in++)
-      sum += input[in] * weights[in * outputs + done];
-    output[done] = sum;
-  }
+  size_t done = 0;
+  for (; done + WIDE_BLOCK <= layer->outputs; done += WIDE_BLOCK)
+    multiply_block(layer, weights + done, input, WIDE_BLOCK, output + done);
+  for (; done + NARROW_BLOCK <= layer->outputs; done += NARROW_BLOCK)
+    multiply_block(layer, weights + done, input, NARROW_BLOCK, output + done);
+  for (; done < layer->outputs; done++)
+    multiply_block(layer, weights + done, input, 1, output + done);
 }
 
 void dense_forward(const dense_t *layer, const float *parameters, size_t rows,
@@ -60,15 +65,29 @@ void dense_forward(const dense_t *layer, const float *parameters, size_t rows,
   add_bias(layer, parameters + layer->inputs * layer->outputs, rows, output);
 }
 
+/* Each value's luck is a hash of its position, so that the loop vectorises. */
+VECTORISED void dense_dropout(float *values, size_t count, double rate,
+                              random_t *random) {
+  uint32_t counter = (uint32_t)random_next(random);
+  uint32_t limit = (uint32_t)(rate * 0x1p32);
+  float boost = (float)(1 / (1 - rate));
+  for (size_t i = 0; i < count; i++, counter += 0x9e3779b9U) {
+    uint32_t bits = (counter ^ (counter >> 16)) * 0x85ebca6bU;
+    bits = (bits ^ (bits >> 13)) * 0xc2b2ae35U;
+    values[i] *= bits < limit ? 0 : boost;
+  }
+}
+
 VECTORISED static void mask_and_sum(const dense_t *layer,
                                     const dense_batch_t *batch,
                                     float *restrict bias_gradient) {
   size_t outputs = layer->outputs;
   float *restrict gradient = batch->output_gradient;
   const float *restrict output = batch->output;
+  float boost = (float)(1 / (1 - batch->dropout));
   if (layer->relu)
     for (size_t i = 0; i < batch->rows * outputs; i++)
-      gradient[i] = output[i] > 0 ? gradient[i] : 0;
+      gradient[i] = output[i] > 0 ? boost * gradient[i] : 0;
   memset(bias_gradient, 0, outputs * sizeof(float));
   for (size_t row = 0; row < batch->rows; row++)
     for (size_t i = 0; i < outputs; i++)

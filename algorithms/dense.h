@@ -26,12 +26,17 @@ void dense_init(const dense_t *layer, float *parameters, double gain,
 void dense_forward(const dense_t *layer, const float *parameters, size_t rows,
                    const float *input, float *output);
 
+/* Dropout after a ReLU layer: zeroes each value with probability `rate`, and
+ * scales the others up to keep the mean. */
+void dense_dropout(float *values, size_t count, double rate, random_t *random);
+
 /* One batch as dense_forward left it, and the gradients of the loss. */
 typedef struct {
   size_t rows;
   const float *input, *output;
   float *output_gradient; /* given; the ReLU's mask is applied in place */
   float *input_gradient;  /* written, unless NULL */
+  double dropout;         /* the rate, if `output` went through dense_dropout */
 } dense_batch_t;
 
 /* Writes the gradient of the parameters, in their layout. */

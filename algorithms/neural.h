@@ -1,0 +1,80 @@
+/* One network that forecasts a series, with the other resources that it reads
+ * and their scales. All of it is kept in a model's store. */
+#ifndef ALGORITHMS_NEURAL_H
+#define ALGORITHMS_NEURAL_H
+
+#include "algorithms/framing.h"
+#include "algorithms/rcorr.h"
+
+/* Parameters that every model made of learners declares. */
+#define NEURAL_SCALING                                                         \
+  {                                                                            \
+    "scaling", PARAM_CHOICE, FRAMING_CHANGE, FRAMING_RANGE,                    \
+        .help = "learn changes from the last value, or values in their range", \
+        .choices = framing_scaling_names                                       \
+  }
+#define NEURAL_HUBER                                                           \
+  {                                                                            \
+    "huber", PARAM_REAL, 1, 0, 0, 1000,                                        \
+        .help = "scaled errors beyond it count linearly; 0 for never"          \
+  }
+#define NEURAL_BATCH                                                           \
+  { "batch", PARAM_INT, 64, 32, 1, 1024, .help = "examples in a batch" }
+#define NEURAL_WINDOW                                                          \
+  {                                                                            \
+    "window", PARAM_INT, 8192, 1e6, 100, 1e6,                                  \
+        .help = "the most examples that a fit takes, the latest"               \
+  }
+
+/* What the learners of a model have in common. */
+typedef struct {
+  framing_t framing;
+  network_t network; /* without inputs and outputs, which a learner sets */
+  training_plan_t plan;
+  size_t max_resources; /* the target and its peers */
+} neural_design_t;
+
+typedef struct {
+  const neural_design_t *design;
+  int64_t *peer_keys; /* max_resources of them, ending with 0 */
+  double *scales;     /* a framing_scale_t per resource */
+  float *weights;
+} neural_t;
+
+/* The weights of a learner that reads all the resources that it may. */
+size_t neural_size(const neural_design_t *design);
+
+/* The design must outlive the learner. */
+neural_t neural_create(const neural_design_t *design, store_t *store);
+
+/* What to train on: of the view's latest `steps`, all but the last `unseen`. */
+typedef struct {
+  const model_view_t *view;
+  size_t steps, unseen;
+  const rcorr_t *peers; /* under max_resources, all in the view; or NULL */
+
+  /* Optional: training goes on from its weights if it read the same peers. It
+   * may be the learner itself. */
+  const neural_t *parent;
+  random_t *random;
+  const atomic_bool *cancel;
+} neural_lesson_t;
+
+/* Whether those steps hold enough measured values to learn from. */
+bool neural_can_train(const neural_design_t *design,
+                      const neural_lesson_t *lesson);
+
+/* A failure spoils the learner. */
+int neural_train(neural_t *learner, const neural_lesson_t *lesson,
+                 fault_t *fault);
+
+/* Whether a peer that it reads has left the view. */
+bool neural_misses_peer(const neural_t *learner, const model_view_t *view);
+
+/* Forecasts as at the end of each of the latest `origins` steps. It writes a
+ * row for each, oldest first, with a column for each horizon of the framing.
+ * Fails only out of memory. */
+int neural_forecast(const neural_t *learner, const model_view_t *view,
+                    size_t origins, double *forecasts);
+
+#endif
