@@ -1,0 +1,172 @@
+#include "plugin/saver.h"
+
+#include "base/parallel.h"
+#include "base/random.h"
+#include "base/util.h"
+#include "engine/state.h"
+#include "plugin/hosts.h"
+#include "plugin/log.h"
+#include "plugin/state_files.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+  /* A write mostly waits for the disk to sync, and the disk syncs many files as
+   * fast as one. So a long list gets a thread for each so many hosts. */
+  HOSTS_PER_WRITER = 16,
+  MAX_WRITERS = 8,
+  TICKS_PER_INTERVAL = 10, /* at the least */
+};
+
+static const double longest_tick = 1;    /* seconds */
+static const double shutdown_limit = 40; /* seconds; see flush_limit */
+
+double saver_tick(const saver_t *saver) {
+  double interval = (double)saver->service->config->save_interval;
+  return fmin(longest_tick, interval / TICKS_PER_INTERVAL);
+}
+
+/* Shorter than the interval by the tick that a save may be late. */
+static double period(const saver_t *saver) {
+  return (double)saver->service->config->save_interval - saver_tick(saver);
+}
+
+void saver_hurry(saver_t *saver) {
+  saver->deadline = clock_seconds(CLOCK_MONOTONIC) + shutdown_limit;
+}
+
+/* Writes the payload and frees it. */
+static bool write_payload(saver_t *saver, const char *path, codec_t *payload,
+                          bool owned) {
+  service_t *service = saver->service;
+  fault_t fault;
+  /* The folders may have been removed, or have become possible to make. */
+  bool written = state_write(path, payload, owned, &fault) == 0 ||
+                 (state_make_folders(service->config->state_dir, &fault) == 0 &&
+                  state_write(path, payload, owned, &fault) == 0);
+  free(payload->output);
+  if (!written) {
+    service->totals.save_failures++;
+    LOG_ONCE(&saver->said_failure, LOG_ERR,
+             "%s; the earlier state is kept, and saving is tried again",
+             fault.text);
+  }
+  return written;
+}
+
+static bool is_out_of_time(saver_t *saver) {
+  double deadline = saver->deadline;
+  if (deadline == 0 || clock_seconds(CLOCK_MONOTONIC) < deadline)
+    return false;
+  LOG_ONCE(&saver->said_late, LOG_WARNING,
+           "saving takes too long for a shutdown; the remaining hosts keep "
+           "their earlier state");
+  return true;
+}
+
+typedef struct {
+  saver_t *saver;
+  engine_host_t **hosts;
+  size_t count;
+} save_list_t;
+
+static void save_host(void *context, size_t index) {
+  const save_list_t *list = context;
+  service_t *service = list->saver->service;
+  engine_host_t *host = list->hosts[index];
+  char path[PATH_MAX];
+  if (is_out_of_time(list->saver) || hosts_path(service, host, path, NULL) != 0)
+    return;
+
+  codec_t payload = codec_writer();
+  turns_take(&service->turns);
+  host_record_t *record = engine_host_tag(host);
+  engine_save_host(host, &payload);
+  record->unsaved = false;
+  bool owned = record->owns_file;
+  turns_leave(&service->turns);
+
+  bool written = write_payload(list->saver, path, &payload, owned);
+  turns_take(&service->turns);
+  record->owns_file |= written;
+  record->unsaved |= !written;
+  turns_leave(&service->turns);
+}
+
+static void save_fleet(saver_t *saver) {
+  service_t *service = saver->service;
+  char path[PATH_MAX];
+  uint64_t samples = service->totals.samples[SAMPLE_TAKEN];
+  if (samples == saver->samples_at_fleet_save ||
+      state_path(service->config->state_dir, STATE_FLEET, NULL, path, NULL))
+    return;
+  codec_t payload = codec_writer();
+  turns_take(&service->turns);
+  engine_save_fleet(service->engine, &payload);
+  turns_leave(&service->turns);
+  if (write_payload(saver, path, &payload, service->owns_fleet_file)) {
+    service->owns_fleet_file = true;
+    saver->samples_at_fleet_save = samples;
+  }
+}
+
+/* Whether the moment in *due has come; if so it moves to the next. `name`
+ * chooses the first one. */
+static bool has_come(const saver_t *saver, double *due, const char *name,
+                     double now) {
+  double seconds = period(saver);
+  if (*due == 0) {
+    random_t random = {hash_text(name)};
+    *due = now + seconds * random_uniform(&random);
+  }
+  if (*due > now)
+    return false;
+  *due += seconds * (1 + floor((now - *due) / seconds));
+  return true;
+}
+
+static void list_hosts(save_list_t *list, bool everything, double now) {
+  service_t *service = list->saver->service;
+  turns_take(&service->turns);
+  list->hosts = malloc(
+      (size_t)(service->totals.hosts + service->config->engine.rule_count + 1) *
+      sizeof(*list->hosts));
+  for (engine_host_t *host = NULL;
+       list->hosts != NULL &&
+       (host = engine_next_host(service->engine, host)) != NULL;) {
+    host_record_t *record = hosts_record(host);
+    /* With a file, a host would never get the warm start that it waits for. */
+    if (record == NULL || record->warming)
+      continue;
+    bool is_due =
+        has_come(list->saver, &record->save_due, engine_host_name(host), now);
+    if ((is_due || everything) &&
+        (record->unsaved || engine_host_is_group(host)))
+      list->hosts[list->count++] = host;
+  }
+  turns_leave(&service->turns);
+}
+
+/* A failure is logged again only after a whole interval without one. */
+static void note_recovery(saver_t *saver, bool failed, double now) {
+  if (failed)
+    saver->last_failure = now;
+  else if (now - saver->last_failure > 2 * period(saver) &&
+           atomic_exchange(&saver->said_failure, false))
+    log_message(LOG_INFO, "saving the state no longer fails");
+}
+
+void saver_save(saver_t *saver, bool everything) {
+  const totals_t *totals = &saver->service->totals;
+  uint64_t failures = totals->save_failures;
+  double now = clock_seconds(CLOCK_MONOTONIC);
+  if (has_come(saver, &saver->fleet_due, "", now) || everything)
+    save_fleet(saver);
+  save_list_t list = {.saver = saver};
+  list_hosts(&list, everything, now);
+  size_t writers = 1 + list.count / HOSTS_PER_WRITER;
+  parallel_for(list.count, min_size(writers, MAX_WRITERS), save_host, &list);
+  free(list.hosts);
+  note_recovery(saver, totals->save_failures > failures, now);
+}

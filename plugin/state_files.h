@@ -1,0 +1,47 @@
+/* The files under StateDir; docs/state.md has the layout. A file that the
+ * plugin has not read is never overwritten or removed. */
+#ifndef PLUGIN_STATE_FILES_H
+#define PLUGIN_STATE_FILES_H
+
+#include "base/codec.h"
+#include "base/fault.h"
+
+#include <limits.h>
+
+typedef enum {
+  STATE_HOST,
+  STATE_GROUP,
+  STATE_FLEET,
+  STATE_OUTBOX,
+} state_kind_t;
+
+/* Bytes in an encoded name; it leaves room for the endings of file names. */
+enum { STATE_NAME_SIZE = 200 };
+
+/* A name as safe for a path or a URL as it is distinct. Returns `encoded`. */
+const char *state_encode_name(const char *name, char encoded[STATE_NAME_SIZE]);
+
+/* `name` is that of a host or group, and otherwise NULL. */
+int state_path(const char *folder, state_kind_t kind, const char *name,
+               char path[PATH_MAX], fault_t *fault);
+
+/* Makes the folder and those in it, where they are missing. */
+int state_make_folders(const char *folder, fault_t *fault);
+
+/* Calls `visit` with each file of a host or of a group, until it returns false.
+ * Removes what interrupted writes left. */
+void state_list(const char *folder, state_kind_t kind,
+                bool (*visit)(void *context, const char *path), void *context);
+
+/* Reads a file into a payload that the caller frees. Returns NULL if it is
+ * missing, or unusable and so set aside. */
+uint8_t *state_read(const char *path, size_t *size);
+
+/* Sets a file aside and logs that, after `why`. */
+void state_set_aside(const char *path, const char *why);
+
+/* Unless `owned`, whatever is at the path is set aside first. */
+int state_write(const char *path, const codec_t *payload, bool owned,
+                fault_t *fault);
+
+#endif
