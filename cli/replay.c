@@ -147,4 +147,4 @@ static int run(int argc, char **argv) {
 }
 
 const command_t command_replay = {"replay", "--socket PATH TRACE...",
-                                  "Feed traces to a running collectd.", run};
+                                  "Feed traces to a running collectd", run};
