@@ -74,10 +74,8 @@ static int choose_window(graph_t *graph, fault_t *fault) {
   int64_t first = INT64_MAX, last = 0, farthest = 0, step = 0;
   for (size_t i = 0; i < graph->count; i++) {
     const graph_source_t *source = &graph->sources[i];
-    rrd_extent_t extent = {0};
-    rrd_contents_extent(&source->usage, 0, &extent);
     step = later(step, source->usage.base_step);
-    first = earlier(first, extent.from - step);
+    first = earlier(first, source->actual.known.from - step);
     last = later(last, source->usage.last_update);
     farthest =
         later(farthest, source->horizons[source->horizon_count - 1].seconds);

@@ -41,6 +41,23 @@ __attribute__((format(printf, 2, 3))) static void add(const drawing_t *drawing,
   va_end(arguments);
 }
 
+static bool is_in_view(const drawing_t *drawing, const graph_file_t *file) {
+  return file->known.until > drawing->view->start &&
+         file->known.from < drawing->view->end;
+}
+
+static bool shows_every_step(const drawing_t *drawing) {
+  const graph_view_t *view = drawing->view;
+  const rrd_contents_t *usage = &drawing->source->usage;
+  bool stored = false;
+  for (size_t i = 0; i < usage->archive_count; i++)
+    stored |= usage->archives[i].row_seconds == usage->base_step &&
+              (int64_t)usage->archives[i].row_count * usage->base_step >=
+                  usage->last_update - view->start;
+  return stored &&
+         (view->end - view->start) / (int64_t)view->width <= usage->base_step;
+}
+
 static double highest_usage(const drawing_t *drawing) {
   enum { POINTS = 512 };
   double values[POINTS], highest = 0;
@@ -55,34 +72,28 @@ static double highest_usage(const drawing_t *drawing) {
   return highest;
 }
 
+static void choose_prefix(drawing_t *drawing, double base,
+                          const char *const *units) {
+  double highest = highest_usage(drawing);
+  for (; units[1] != NULL && highest >= drawing->divisor * base; units++)
+    drawing->divisor *= base;
+  drawing->unit = units[0];
+}
+
 static void choose_unit(drawing_t *drawing) {
-  enum { PREFIXES = 5 };
-  static const struct {
-    const char *resource;
-    double base; /* 0 for no prefixes */
-    const char *units[PREFIXES];
-  } known[] = {
-      {"cpu", 0, {"cores"}},
-      {"memory", 1024, {"B", "KiB", "MiB", "GiB", "TiB"}},
-      {"net_rx net_tx disk_read disk_write",
-       1000,
-       {"B/s", "kB/s", "MB/s", "GB/s", "TB/s"}},
-  };
-  char word[ENGINE_NAME_SIZE + 2], words[64];
-  snprintf(word, sizeof(word), " %s ", drawing->source->resource);
+  static const char *const sizes[] = {"B", "KiB", "MiB", "GiB", "TiB", NULL};
+  static const char *const rates[] = {"B/s", "kB/s", "MB/s", "GB/s", NULL};
+  static const char *const flows[] = {"net_rx", "net_tx", "disk_read",
+                                      "disk_write"};
+  const char *resource = drawing->source->resource;
   drawing->divisor = 1;
-  for (size_t i = 0; i < COUNT_OF(known); i++) {
-    snprintf(words, sizeof(words), " %s ", known[i].resource);
-    if (strstr(words, word) == NULL)
-      continue;
-    double highest = highest_usage(drawing);
-    size_t prefix = 0;
-    for (; known[i].base > 0 && prefix + 1 < PREFIXES &&
-           highest >= drawing->divisor * known[i].base;
-         prefix++)
-      drawing->divisor *= known[i].base;
-    drawing->unit = known[i].units[prefix];
-  }
+  if (strcmp(resource, "cpu") == 0)
+    drawing->unit = "cores";
+  if (strcmp(resource, "memory") == 0)
+    choose_prefix(drawing, 1024, sizes);
+  for (size_t i = 0; i < COUNT_OF(flows); i++)
+    if (strcmp(resource, flows[i]) == 0)
+      choose_prefix(drawing, 1000, rates);
 }
 
 typedef struct {
@@ -98,15 +109,23 @@ static moment_t moment(const drawing_t *drawing, int64_t time) {
 }
 
 static void add_frame(const drawing_t *drawing) {
-  static const char *const style[] = {
-      "--lower-limit=0",           "--border=0",
-      "--grid-dash=1:0",           "--disable-rrdtool-tag",
-      "--dynamic-labels",          "--units-length=6",
-      "--color=BACK#ffffff",       "--color=GRID#00000000",
-      "--color=MGRID#0000001c",    "--color=AXIS#8c959f",
-      "--color=ARROW#00000000",    "--color=FRAME#00000000",
-      "--color=FONT#24292f",       "--font=DEFAULT:9:DejaVu Sans",
-      "--font=AXIS:8:DejaVu Sans", "--font=TITLE:11:DejaVu Sans Bold"};
+  static const char *const style[] = {"--lower-limit=0",
+                                      "--border=0",
+                                      "--grid-dash=1:0",
+                                      "--disable-rrdtool-tag",
+                                      "--alt-autoscale-max",
+                                      "--units-length=6",
+                                      "--color=BACK#ffffff",
+                                      "--color=GRID#00000000",
+                                      "--color=MGRID#0000001c",
+                                      "--color=AXIS#8c959f",
+                                      "--color=ARROW#00000000",
+                                      "--color=FRAME#00000000",
+                                      "--color=FONT#24292f",
+                                      "--font=DEFAULT:9:DejaVu Sans",
+                                      "--font=LEGEND:8:DejaVu Sans Mono",
+                                      "--font=AXIS:8:DejaVu Sans",
+                                      "--font=TITLE:11:DejaVu Sans Bold"};
   const graph_view_t *view = drawing->view;
   char host[3 * NAME_MAX + 1], resource[3 * NAME_MAX + 1];
   add(drawing, "--imgformat=%s", view->is_svg ? "SVG" : "PNG");
@@ -185,9 +204,9 @@ static void define_forecast(const drawing_t *drawing, const char *kind) {
 static void add_definitions(const drawing_t *drawing) {
   const graph_source_t *source = drawing->source;
   define(drawing, "actual", &source->actual, 0);
-  if (source->expected.path != NULL)
+  if (is_in_view(drawing, &source->expected))
     define(drawing, "expected", &source->expected, 0);
-  if (source->allocation.path != NULL)
+  if (is_in_view(drawing, &source->allocation))
     define(drawing, "allocation", &source->allocation, 0);
   define_forecast(drawing, "ahead");
   define_forecast(drawing, "upper");
@@ -198,10 +217,18 @@ static void add_definitions(const drawing_t *drawing) {
   add(drawing, "CDEF:forecast=TIME,latest,GE,ahead,UNKN,IF");
 }
 
-/* The last value of a series, after its entry in the legend. */
-static void add_last(const drawing_t *drawing, const char *name) {
+/* A line, with its last value in the legend where that is a single step's. */
+static void add_line(const drawing_t *drawing, const char *style,
+                     const char *name, const char *colour, const char *legend) {
+  bool with_value = shows_every_step(drawing) &&
+                    drawing->view->end > drawing->source->usage.last_update &&
+                    is_in_view(drawing, &drawing->source->actual);
+  add(drawing, "%s:%s%s:%s%s", style, name, colour, legend,
+      with_value ? "\\g" : "");
+  if (!with_value)
+    return;
   add(drawing, "VDEF:last_%s=%s,LAST", name, name);
-  add(drawing, "GPRINT:last_%s:%s", name,
+  add(drawing, "GPRINT:last_%s: %s", name,
       drawing->unit != NULL ? "%.4lg" : "%.4lg%s");
 }
 
@@ -210,50 +237,56 @@ static void add_last(const drawing_t *drawing, const char *name) {
  * can miss one. */
 static void add_violations(const drawing_t *drawing) {
   const graph_source_t *source = drawing->source;
-  const graph_view_t *view = drawing->view;
   path_t path;
   add(drawing, "DEF:most_used=%s:value:MAX",
       path_of(drawing, &source->actual, &path));
   add(drawing, "DEF:most_allocated=%s:value:MAX",
       path_of(drawing, &source->allocation, &path));
   add(drawing, "CDEF:violated=most_used,most_allocated,GT");
-  add(drawing, "TICK:violated" VIOLATION_COLOUR ":-0.04:Violations");
+  add(drawing, "TICK:violated" VIOLATION_COLOUR ":-0.03:Violations\\g");
   add(drawing, "CDEF:excess=violated,actual,allocation,-,0,MAX,UNKN,IF");
   add(drawing, "LINE0:allocation");
   add(drawing, "AREA:excess" VIOLATION_COLOUR "::STACK");
   add(drawing, "CDEF:count=violated,0,ADDNAN,COUNT,1,EQ,0,PREV,IF,+");
   add(drawing, "VDEF:violations=count,MAXIMUM");
-  add(drawing, "CDEF:longer=violated,POP,STEPWIDTH,%" PRId64 ",GT",
-      source->usage.base_step);
-  (void)view;
-  add(drawing, "GPRINT:violations:%%.0lf");
+  add(drawing, "GPRINT:violations: %%.0lf%s",
+      shows_every_step(drawing) ? "" : " or more");
+}
+
+static void add_present(const drawing_t *drawing) {
+  const graph_source_t *source = drawing->source;
+  add(drawing, "COMMENT:\\l");
+  if (!shows_every_step(drawing))
+    add(drawing, "COMMENT:Lines are averages of several steps");
+  if (is_in_view(drawing, &source->actual) &&
+      drawing->view->end > source->usage.last_update) {
+    add(drawing, "VRULE:latest#57606a::dashes=3,3");
+    add(drawing, "GPRINT:latest:Measured until %%F %%H\\:%%M %%Z:strftime");
+  }
+  add(drawing, "COMMENT:\\r");
 }
 
 static void add_drawing(const drawing_t *drawing) {
   const graph_source_t *source = drawing->source;
-  char farthest[32];
-  text_from_seconds(source->horizons[source->horizon_count - 1].seconds,
-                    farthest, sizeof(farthest));
+  char farthest[32], forecast[64];
+  snprintf(
+      forecast, sizeof(forecast), "Forecast +%s",
+      text_from_seconds(source->horizons[source->horizon_count - 1].seconds,
+                        farthest, sizeof(farthest)));
   add(drawing, "TEXTALIGN:left");
   add(drawing, "TICK:future" FUTURE_FILL ":1");
   add(drawing, "AREA:actual" USAGE_FILL);
   add(drawing, "LINE0:ahead");
-  add(drawing, "AREA:band" BAND_FILL ":Up to the upper bound:STACK");
-  if (source->expected.path != NULL)
+  add(drawing, "AREA:band" BAND_FILL ":Upper bound:STACK");
+  if (is_in_view(drawing, &source->expected))
     add(drawing, "LINE1:expected" EXPECTED_COLOUR ":Expected");
-  add(drawing, "LINE1.2:actual" USAGE_COLOUR ":Usage");
-  add_last(drawing, "actual");
-  add(drawing, "LINE2:forecast" FORECAST_COLOUR ":Forecast, in %s", farthest);
-  add_last(drawing, "forecast");
-  if (source->allocation.path != NULL) {
-    add(drawing, "LINE1.8:allocation" ALLOCATION_COLOUR ":Allocation");
-    add_last(drawing, "allocation");
+  add_line(drawing, "LINE1.2", "actual", USAGE_COLOUR, "Usage");
+  add_line(drawing, "LINE2", "forecast", FORECAST_COLOUR, forecast);
+  if (is_in_view(drawing, &source->allocation)) {
+    add_line(drawing, "LINE1.8", "allocation", ALLOCATION_COLOUR, "Allocation");
     add_violations(drawing);
   }
-  add(drawing, "VRULE:latest#57606a::dashes=3,3");
-  add(drawing, "COMMENT:\\l");
-  add(drawing,
-      "GPRINT:latest:Latest step %%Y-%%m-%%d %%H\\:%%M %%Z\\r:strftime");
+  add_present(drawing);
 }
 
 int graph_script_write(graph_script_t *script, const char *output,

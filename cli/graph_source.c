@@ -54,6 +54,8 @@ static int open_contents(const graph_request_t *request, const char *name,
       rrd_file_read(path, contents, fault) != 0)
     return -1;
   *file = (graph_file_t){.path = strdup(path), .copy = -1};
+  if (!rrd_contents_extent(contents, 0, &file->known))
+    file->known = (rrd_extent_t){0};
   return file->path == NULL ? FAULT(fault, "out of memory")
                             : copy_into_memory(file, fault);
 }
@@ -127,9 +129,7 @@ int graph_source_open(const graph_request_t *request, graph_source_t *source,
       open_file(request, "allocation", &source->allocation, fault) < 0 ||
       open_horizons(request, folder, source, fault) != 0)
     return -1;
-  rrd_extent_t extent;
-  if (source->actual.path == NULL || source->horizon_count == 0 ||
-      !rrd_contents_extent(&source->usage, 0, &extent))
+  if (source->actual.known.until == 0 || source->horizon_count == 0)
     return explain_no_forecast(source, folder, fault);
   return 0;
 }

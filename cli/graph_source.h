@@ -7,7 +7,8 @@
 #include "inputs/rrd_archive.h"
 
 typedef struct {
-  char *path; /* NULL if there is no such file */
+  char *path;         /* NULL if there is no such file */
+  rrd_extent_t known; /* of its values; all 0 if it has none */
   /* librrd locks what it reads, and collectd loses an update that meets such a
    * lock. So librrd draws from a copy in memory, with this descriptor. */
   int copy;
