@@ -12,10 +12,8 @@ trace_options_t trace_options_defaults(void);
 /* --step, --resource, --threads and the flags of the readers. */
 void trace_options_add(options_t *options, trace_options_t *traces);
 
-/* Reports errors and warnings to stderr, and returns an exit status. It settles
- * traces->resource, which then lasts as long as the set. Every trace has that
- * resource, and without all_columns no other. With all_columns and no
- * --resource, a trace may lack it. */
+/* As read_traces, for what is left of argv. Reports errors and warnings to
+ * stderr, and returns an exit status. */
 int trace_options_read(trace_options_t *traces, int count, char **paths,
                        trace_set_t *set);
 

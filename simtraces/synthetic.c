@@ -10,10 +10,8 @@
 
 #define MEBIBYTE 1048576.0
 
+/* As in trace_standard_resources. */
 enum { CPU, MEMORY, NET_RX, NET_TX, DISK_READ, DISK_WRITE, RESOURCES };
-
-static const char *const resources[RESOURCES] = {
-    "cpu", "memory", "net_rx", "net_tx", "disk_read", "disk_write"};
 
 /* A kind of host. Loads are shares of its cores. */
 typedef struct {
@@ -150,7 +148,7 @@ static int allocate(trace_t *trace, const role_t *role, size_t index) {
     return -1;
   for (size_t i = 0; i < RESOURCES; i++) {
     trace_column_t *column = &trace->columns[trace->column_count++];
-    column->resource = strdup(resources[i]);
+    column->resource = strdup(trace_standard_resources[i]);
     column->mean = calloc(trace->length, sizeof(*column->mean));
     if (column->resource == NULL || column->mean == NULL)
       return -1;

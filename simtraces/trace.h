@@ -30,9 +30,20 @@ typedef struct {
   size_t count;
 } trace_set_t;
 
+enum { TRACE_STANDARD_RESOURCES = 6 };
+
+/* cpu, memory, net_rx, net_tx, disk_read and disk_write. */
+extern const char *const trace_standard_resources[TRACE_STANDARD_RESOURCES];
+
+bool trace_is_standard(const char *resource);
+
+/* The standard resources come first, in their order, then others by name. */
+int trace_compare_resources(const char *first, const char *second);
+
 /* NULL if the trace has no such resource. */
 const trace_column_t *trace_column(const trace_t *trace, const char *resource);
 
+void trace_column_free(trace_column_t *column);
 void trace_free(trace_t *trace);
 void trace_set_free(trace_set_t *set);
 

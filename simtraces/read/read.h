@@ -2,18 +2,17 @@
 #ifndef SIMTRACES_READ_READ_H
 #define SIMTRACES_READ_READ_H
 
-#include "base/fault.h"
+#include "simtraces/read/options.h"
 #include "simtraces/trace.h"
 
-typedef struct {
-  int64_t step;         /* seconds */
-  const char *resource; /* NULL for cpu, or a trace's only column */
-  bool all_columns;     /* keep the other resources too */
-  size_t threads;
-} read_options_t;
+typedef void read_warning_t(const char *text);
 
-/* Hosts come in the order of the paths, and by name within a folder. */
-int read_traces(const read_options_t *options, size_t count, char **paths,
-                trace_set_t *set, fault_t *fault);
+/* `paths` ends in NULL. Hosts come in their order, and by name within each. The
+ * path "-" is standard input. It settles options->resource, which then lasts as
+ * long as the set. Every trace has that resource and no other, unless
+ * all_columns is set: then a trace may lack it. After a failure the set is
+ * empty. */
+int read_traces(read_options_t *options, char *const *paths, trace_set_t *set,
+                read_warning_t *warn, fault_t *fault);
 
 #endif

@@ -1,0 +1,18 @@
+/* What the readers refuse. docs/traces.md states these. */
+#ifndef SIMTRACES_READ_LIMITS_H
+#define SIMTRACES_READ_LIMITS_H
+
+enum {
+  LIMIT_FILE_MEBIBYTES = 2048, /* decompressed; the default of --max-size */
+  LIMIT_LINE_BYTES = 1 << 20,
+  LIMIT_COLUMNS = 10000,
+  LIMIT_SERIES = 500000,  /* hosts times resources in a file */
+  LIMIT_STEPS = 10000000, /* in a trace, gaps included */
+  LIMIT_GAP_DAYS = 180,   /* without a sample, unless that is only... */
+  LIMIT_GAP_STEPS = 10,   /* ...so many steps */
+  /* A file may spread over so many steps, and so many more for each sample. */
+  LIMIT_FREE_STEPS = 16000000,
+  LIMIT_STEPS_PER_SAMPLE = 100,
+};
+
+#endif

@@ -1,0 +1,96 @@
+/* What a reader takes from one file or folder: samples by host and resource,
+ * and an account of how it went. */
+#ifndef SIMTRACES_READ_RECORDING_H
+#define SIMTRACES_READ_RECORDING_H
+
+#include "engine/sample.h"
+#include "simtraces/read/options.h"
+
+typedef struct {
+  double time;     /* epoch seconds */
+  double value;    /* NaN, infinite or negative is a gap */
+  double capacity; /* NaN where it is not known */
+  size_t line;     /* 0 where the source has no lines */
+  double peak;     /* where the value is itself a mean; otherwise 0 */
+} point_t;
+
+typedef enum {
+  SERIES_LEVELS,  /* a step is the mean of its points */
+  SERIES_COUNTER, /* running totals, whose rate per second counts */
+  SERIES_EVENTS,  /* counts; a step is their sum per second, and never a gap */
+} series_kind_t;
+
+typedef struct {
+  char host[ENGINE_NAME_SIZE], resource[ENGINE_NAME_SIZE];
+  series_kind_t kind;
+  point_t *points; /* in any order */
+  size_t count, room;
+} series_t;
+
+enum { RECORDING_MAX_WARNINGS = 12 };
+
+typedef struct {
+  const char *kind; /* the same pointer for the same warning on any file */
+  char *text;
+} warning_t;
+
+typedef struct {
+  const read_options_t *options;
+  const char *path;
+  char host[ENGINE_NAME_SIZE]; /* from the file's name */
+  bool names_hosts; /* the content names them, so other files may add to them */
+  bool counts_events; /* so a step that two files share is their sum */
+
+  series_t **series; /* in order of appearance */
+  size_t series_count;
+  struct series_entry *index;
+
+  size_t missing, negative, outside; /* values that were left out */
+  size_t bad_rows;                   /* skipped on request */
+  char *first_bad_row;               /* what was wrong with it */
+  char *notes;                       /* lines for people */
+  warning_t warnings[RECORDING_MAX_WARNINGS];
+  size_t warning_count;
+  char *failure; /* NULL if even the message found no memory */
+} recording_t;
+
+void recording_init(recording_t *recording, const read_options_t *options,
+                    const char *path);
+void recording_free_series(recording_t *recording);
+void recording_free(recording_t *recording);
+
+/* Finds or adds a series; NULL after a failure. A NULL host is the file's. */
+series_t *recording_series(recording_t *recording, const char *host,
+                           const char *resource);
+
+/* Counts and leaves out a point that is a gap or outside the wanted span. */
+int recording_add(recording_t *recording, series_t *series, point_t point);
+
+/* A name as traces hold it: printable, and shortened to fit yet distinct. */
+void recording_clean_name(const char *raw, char name[ENGINE_NAME_SIZE]);
+
+#define RECORDING_FORMAT(position)                                             \
+  __attribute__((format(printf, position, (position) + 1)))
+
+/* A line for `inspect`. A warning is one too, and is shown by every command. */
+void recording_note(recording_t *recording, const char *format, ...)
+    RECORDING_FORMAT(2);
+void recording_warn(recording_t *recording, const char *format, ...)
+    RECORDING_FORMAT(2);
+
+void recording_set_failure(recording_t *recording, size_t line,
+                           const char *format, ...) RECORDING_FORMAT(3);
+
+/* Keeps the message, after the path and any line, and evaluates to -1. */
+#define recording_fail(...) (recording_set_failure(__VA_ARGS__), -1)
+#define recording_no_memory(recording)                                         \
+  recording_fail(recording, 0, "out of memory")
+
+/* Fails, or with --skip-bad counts the row and returns 0. */
+int recording_bad_row(recording_t *recording, size_t line,
+                      const char *expected);
+
+/* Notes the counts of all that was left out. */
+void recording_note_counts(recording_t *recording);
+
+#endif
