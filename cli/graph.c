@@ -24,7 +24,7 @@ enum {
 };
 
 typedef struct {
-  const char *data_dir, *resource, *output, *format;
+  const char *data_dir, *resource, *rule, *output, *format;
   int64_t span; /* seconds of history; 0 to choose */
   size_t end;   /* epoch seconds; 0 for the end of the forecast */
   graph_view_t view;
@@ -41,7 +41,8 @@ static int64_t earlier(int64_t a, int64_t b) { return a < b ? a : b; }
 static int open_each(graph_t *graph, int rrdcached, fault_t *fault) {
   const names_t *resources = &graph->host.resources;
   for (size_t i = 0; i < resources->count; i++) {
-    graph_request_t request = {&graph->host, resources->items[i], rrdcached};
+    graph_request_t request = {&graph->host, resources->items[i], graph->rule,
+                               rrdcached};
     graph_source_t *source = &graph->sources[graph->count];
     int status = graph_source_open(&request, source, fault);
     if (status == 0)
@@ -67,6 +68,16 @@ static int open_sources(graph_t *graph, fault_t *fault) {
   int status = open_each(graph, rrdcached, fault);
   close(rrdcached);
   return status;
+}
+
+static int check_rule(const graph_t *graph, fault_t *fault) {
+  for (size_t i = 0; i < graph->count; i++)
+    if (graph->rule == NULL || graph->sources[i].allocation.path != NULL)
+      return 0;
+  return FAULT(fault,
+               "\"%s\" has no series allocation_%s; a resource's first rule is "
+               "drawn without --rule",
+               graph->host.name, graph->rule);
 }
 
 /* One window for the whole page, so that its graphs line up. */
@@ -160,7 +171,8 @@ static int draw_page(const graph_t *graph, fault_t *fault) {
 static int make_graph(graph_t *graph, const char *host, fault_t *fault) {
   if (graph_host_find(graph->data_dir, host, graph->resource, &graph->host,
                       fault) != 0 ||
-      open_sources(graph, fault) != 0 || choose_window(graph, fault) != 0)
+      open_sources(graph, fault) != 0 || check_rule(graph, fault) != 0 ||
+      choose_window(graph, fault) != 0)
     return -1;
   if (graph->view.height == 0)
     graph->view.height = graph->count == 1 ? 300 : 160;
@@ -204,6 +216,8 @@ static int run(int argc, char **argv) {
        "the rrdtool plugin's DataDir (/var/lib/collectd/rrd)"},
       {"resource", "NAME", option_text, &graph.resource,
        "draw this one (all, on one page)"},
+      {"rule", "NAME", option_text, &graph.rule,
+       "draw this rule's allocation, where it is not the first rule"},
       {"output", "FILE", option_text, &graph.output,
        "where to write, or - for standard output (forecast.png)"},
       {"format", "NAME", option_text, &graph.format,

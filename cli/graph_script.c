@@ -228,7 +228,7 @@ static void add_line(const drawing_t *drawing, const char *style,
   if (!with_value)
     return;
   add(drawing, "VDEF:last_%s=%s,LAST", name, name);
-  add(drawing, "GPRINT:last_%s: %s", name,
+  add(drawing, "GPRINT:last_%s:\\: %s", name,
       drawing->unit != NULL ? "%.4lg" : "%.4lg%s");
 }
 
@@ -243,13 +243,13 @@ static void add_violations(const drawing_t *drawing) {
   add(drawing, "DEF:most_allocated=%s:value:MAX",
       path_of(drawing, &source->allocation, &path));
   add(drawing, "CDEF:violated=most_used,most_allocated,GT");
-  add(drawing, "TICK:violated" VIOLATION_COLOUR ":-0.03:Violations\\g");
+  add(drawing, "TICK:violated" VIOLATION_COLOUR ":-0.03");
   add(drawing, "CDEF:excess=violated,actual,allocation,-,0,MAX,UNKN,IF");
   add(drawing, "LINE0:allocation");
-  add(drawing, "AREA:excess" VIOLATION_COLOUR "::STACK");
+  add(drawing, "AREA:excess" VIOLATION_COLOUR ":Violations\\g:STACK");
   add(drawing, "CDEF:count=violated,0,ADDNAN,COUNT,1,EQ,0,PREV,IF,+");
   add(drawing, "VDEF:violations=count,MAXIMUM");
-  add(drawing, "GPRINT:violations: %%.0lf%s",
+  add(drawing, "GPRINT:violations:\\: %%.0lf%s",
       shows_every_step(drawing) ? "" : " or more");
 }
 
@@ -270,7 +270,7 @@ static void add_drawing(const drawing_t *drawing) {
   const graph_source_t *source = drawing->source;
   char farthest[32], forecast[64];
   snprintf(
-      forecast, sizeof(forecast), "Forecast +%s",
+      forecast, sizeof(forecast), "Forecast in %s",
       text_from_seconds(source->horizons[source->horizon_count - 1].seconds,
                         farthest, sizeof(farthest)));
   add(drawing, "TEXTALIGN:left");

@@ -118,7 +118,9 @@ static int explain_no_forecast(const graph_source_t *source, const char *folder,
 
 int graph_source_open(const graph_request_t *request, graph_source_t *source,
                       fault_t *fault) {
-  char folder[PATH_MAX];
+  char folder[PATH_MAX], allocation[NAME_MAX] = "allocation";
+  if (request->rule != NULL)
+    snprintf(allocation, sizeof(allocation), "allocation_%s", request->rule);
   snprintf(folder, sizeof(folder), "%s/forecast-%s", request->host->folder,
            request->resource);
   *source = (graph_source_t){.host = request->host->name,
@@ -126,7 +128,7 @@ int graph_source_open(const graph_request_t *request, graph_source_t *source,
   if (open_contents(request, "actual", &source->actual, &source->usage,
                     fault) != 0 ||
       open_file(request, "expected", &source->expected, fault) < 0 ||
-      open_file(request, "allocation", &source->allocation, fault) < 0 ||
+      open_file(request, allocation, &source->allocation, fault) < 0 ||
       open_horizons(request, folder, source, fault) != 0)
     return -1;
   if (source->actual.known.until == 0 || source->horizon_count == 0)

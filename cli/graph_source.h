@@ -30,7 +30,8 @@ typedef struct {
 typedef struct {
   const graph_host_t *host;
   const char *resource;
-  int rrdcached; /* a connection to it, or -1 */
+  const char *rule; /* of a further allocation; NULL for the first */
+  int rrdcached;    /* a connection to it, or -1 */
 } graph_request_t;
 
 enum { GRAPH_NO_FORECAST = 1 };
