@@ -70,9 +70,11 @@ start_webhook() {
   fail "webhook did not start: $(cat "$STAGE/webhook.log")"
 }
 
-# The caller's part of the config comes on standard input.
+# start_collectd SECONDS: how long RRD updates are gathered before they are
+# written. The caller's part of the config comes on standard input.
 start_collectd() {
-  cat - >"$STAGE/scenario.conf"
+  local scenario
+  scenario=$(cat)
   cat >"$STAGE/collectd.conf" <<CONFIG
 BaseDir "$STAGE"
 PIDFile "$STAGE/collectd.pid"
@@ -95,7 +97,7 @@ LoadPlugin unixsock
 LoadPlugin rrdtool
 <Plugin rrdtool>
   DataDir "$STAGE/rrd"
-  CacheTimeout 86400
+  CacheTimeout $1
 </Plugin>
 <Plugin forecast>
   WarmStart false
@@ -105,9 +107,8 @@ LoadPlugin rrdtool
     BodySignatureHeader "X-Signature"
   </Webhook>
 </Plugin>
-$(cat "$STAGE/scenario.conf")
+$scenario
 CONFIG
-  rm "$STAGE/scenario.conf"
   setsid "$UNPACKED/usr/sbin/collectd" -f -C "$STAGE/collectd.conf" >>"$STAGE/collectd.log" 2>&1 9>&- &
   collectd_pid=$!
   wait_until collectd has_started_or_ended $collectd_pid "Initialization complete" collectd.log
@@ -117,20 +118,35 @@ CONFIG
   wait_until "collectd's socket" test -S "$SOCKET"
 }
 
+# SIGUSR1 has collectd flush, upon which the plugin writes its status.
+is_idle() {
+  local status=$STAGE/forecast/status.jsonl
+  rm -f "$status"
+  kill -USR1 "$collectd_pid"
+  wait_until "the plugin's status" test -e "$status"
+  head -n 1 "$status" | jq -e '.queues | add == 0' >/dev/null
+}
+
+finish() {
+  wait_until "the last actions to be delivered" is_idle
+  close_stage
+}
+
 # The events that passed webhook's check of the signature, a line each.
 received() { sed -n 's/.* command output: {/{/p' "$STAGE/webhook.log"; }
 
-show_actions() {
-  local decided
-  decided=$(grep -c 'Notification: .*type_instance = scale_' "$STAGE/collectd.log" || true)
-  heading "Actions: $decided decided, $(received | wc -l) received by the webhook"
-  [ "$(received | wc -l)" = "$decided" ] || echo "An action that is not yet sent gives way to a newer one for its host."
-  [ -n "$(received)" ] || return 0
-  echo "The last of them:"
-  received | tail -n 8 | jq -r '
-    def short: if . == null then "none" else . * 1000 | round / 1000 end;
-    "  \(.time)  \(.subject)  \(.type | ltrimstr("collectd.forecast."))  \(.data.resource) " +
+describe_actions() {
+  jq -r 'def short: if . == null then "none" else . * 1000 | round / 1000 end;
+    "\(.time)  \(.subject)  \(.type | ltrimstr("collectd.forecast."))  \(.data.resource) " +
     "\(.data.previous | short) -> \(.data.allocation | short)  (\(.data.reason))"'
+}
+
+count_actions() {
+  local decided arrived
+  decided=$(grep -c 'Notification: .*type_instance = scale_' "$STAGE/collectd.log" || true)
+  arrived=$(received | wc -l)
+  heading "Actions: $decided decided, $arrived received by the webhook"
+  [ "$arrived" -ge "$decided" ] || echo "An action that is not yet sent gives way to a newer one for its host."
 }
 
 # show_graphs RESOURCE HOST
