@@ -10,6 +10,8 @@
 /* GCC inlines into a VECTORISED function only when it is made to. */
 #define INLINED static inline __attribute__((always_inline))
 
+static const float activation_log2_e = 1.44269504F;
+
 /* 2^power, within 3e-7 of it. The power is confined to [-60, 60], where the
  * product of two results is neither infinite nor denormal. */
 INLINED float activation_exp2(float power) {
@@ -34,12 +36,12 @@ INLINED float activation_exp2(float power) {
 }
 
 INLINED float activation_exp(float value) {
-  return activation_exp2(1.44269504F * value);
+  return activation_exp2(activation_log2_e * value);
 }
 
 /* 1 / (1 + e^-value) */
 INLINED float activation_logistic(float value) {
-  return 1 / (1 + activation_exp2(-1.44269504F * value));
+  return 1 / (1 + activation_exp2(-activation_log2_e * value));
 }
 
 /* Replaces each value by its logistic function. */

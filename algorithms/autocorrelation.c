@@ -21,7 +21,7 @@ VECTORISED static double lagged_product(const float *values, size_t count,
 
 void autocorrelation(const float *values, size_t count, size_t max_lag,
                      double *correlations) {
-  double mean = scaler_standard(values, count).offset;
+  double mean = scaler_mean(values, count);
   double squares = lagged_product(values, count, 0, mean);
   correlations[0] = 1;
   for (size_t lag = 1; lag <= max_lag; lag++)

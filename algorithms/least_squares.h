@@ -16,6 +16,17 @@ typedef struct {
  * or out of memory. */
 int least_squares(const least_squares_t *problem, double *weights);
 
+/* A problem in float32 with a row per variable: the inputs, then the targets.
+ */
+typedef struct {
+  const float *variables; /* (inputs + outputs) x examples */
+  size_t inputs, outputs, examples;
+  double ridge;
+} least_squares_float_t;
+
+/* Writes outputs x inputs weights. The sums are in double precision. */
+int least_squares_float(const least_squares_float_t *problem, float *weights);
+
 /* The same from the normal equations. It reads the lower triangle of `gram`
  * and destroys it; `weights` comes in as targets' x inputs. */
 int least_squares_from_gram(double *gram, size_t columns, size_t outputs,

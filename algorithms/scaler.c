@@ -1,5 +1,7 @@
 #include "algorithms/scaler.h"
 
+#include "base/util.h"
+
 #include <math.h>
 
 /* A flat series gets a width in proportion to its level, below which float32
@@ -8,11 +10,15 @@ static scaler_t with_width(double offset, double width) {
   return (scaler_t){offset, fmax(width, fmax(1e-6 * fabs(offset), 1e-20))};
 }
 
-scaler_t scaler_standard(const float *values, size_t count) {
-  double mean = 0, squares = 0;
+double scaler_mean(const float *values, size_t count) {
+  double sum = 0;
   for (size_t i = 0; i < count; i++)
-    mean += values[i];
-  mean /= (double)count;
+    sum += values[i];
+  return sum / (double)count;
+}
+
+scaler_t scaler_standard(const float *values, size_t count) {
+  double mean = scaler_mean(values, count), squares = 0;
   for (size_t i = 0; i < count; i++)
     squares += (values[i] - mean) * (values[i] - mean);
   return with_width(mean, sqrt(squares / (double)count));
@@ -31,4 +37,12 @@ void scaler_apply(scaler_t scaler, float *values, size_t count) {
   double factor = 1 / scaler.width;
   for (size_t i = 0; i < count; i++)
     values[i] = (float)((values[i] - scaler.offset) * factor);
+}
+
+void scaler_apply_bounded(scaler_t scaler, float *values, size_t count) {
+  const double bound = 1e4; /* widths */
+  double factor = 1 / scaler.width;
+  for (size_t i = 0; i < count; i++)
+    values[i] =
+        (float)clamp((values[i] - scaler.offset) * factor, -bound, bound);
 }

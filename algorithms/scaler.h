@@ -12,6 +12,8 @@ typedef struct {
 
 enum { SCALER_SIZE = 2 };
 
+double scaler_mean(const float *values, size_t count);
+
 /* To mean 0 and deviation 1. */
 scaler_t scaler_standard(const float *values, size_t count);
 
@@ -19,6 +21,10 @@ scaler_t scaler_standard(const float *values, size_t count);
 scaler_t scaler_range(const float *values, size_t count);
 
 void scaler_apply(scaler_t scaler, float *values, size_t count);
+
+/* The same for a network's inputs. A value that is wildly outside what the
+ * scaler was made from is cut off, so that weighted sums stay finite. */
+void scaler_apply_bounded(scaler_t scaler, float *values, size_t count);
 
 static inline double scaler_undo(scaler_t scaler, double value) {
   return value * scaler.width + scaler.offset;

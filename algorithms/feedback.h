@@ -1,0 +1,29 @@
+/* Error feedback: each forecast is corrected by the mean error of the latest
+ * corrected forecasts at its horizon. */
+#ifndef ALGORITHMS_FEEDBACK_H
+#define ALGORITHMS_FEEDBACK_H
+
+#include "base/store.h"
+
+typedef struct {
+  size_t horizon; /* steps */
+  size_t length;  /* errors averaged; 0 for no feedback */
+  /* Forecasts wait in a bounded ring for their step. At a horizon longer than
+   * the ring, only those for every `stride`th step do. */
+  size_t slots, stride;
+  int64_t *due; /* per slot: the step's number */
+  float *forecasts;
+  float *errors; /* a ring of `length` */
+  int64_t *next_error, *is_full;
+} feedback_t;
+
+feedback_t feedback_create(store_t *store, size_t horizon, size_t length);
+
+/* Notes the error of the forecast for step `now`, unless that is a gap. */
+void feedback_observe(const feedback_t *feedback, int64_t now, float actual);
+
+/* Corrects the forecast made at step `now`, once `length` errors are known. */
+double feedback_correct(const feedback_t *feedback, int64_t now,
+                        double forecast);
+
+#endif
