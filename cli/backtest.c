@@ -1,11 +1,11 @@
 /* collectd-forecast backtest: how well models would have forecast a trace. */
 #include "base/util.h"
 #include "cli/backtest_results.h"
+#include "cli/report/report.h"
 #include "cli/study.h"
 #include "simtraces/dump.h"
 #include "simtraces/significance.h"
 
-#include <math.h>
 #include <string.h>
 
 extern const command_t command_backtest;
@@ -65,54 +65,69 @@ static int settle_models(study_t *study, models_t *models) {
 /* What the models' runs leave behind. */
 typedef struct {
   json_t *rows;
-  size_t fell_back[SIGNIFICANCE_MAX_MODELS]; /* hosts, by model */
+  json_t *runs; /* for the report */
+  size_t model_count;
 } findings_t;
 
-static int run_model(const study_t *study, const replay_t *replay,
-                     size_t number, findings_t *findings, fault_t *fault) {
-  const model_choice_t *model = &replay->config.model;
-  backtest_t backtest;
-  int status = backtest_run(&backtest, replay, fault);
-  if (status == 0) {
-    for (size_t i = 0; i < backtest.horizon_count; i++)
-      findings->rows =
-          result_append(findings->rows, backtest_row(&backtest, model, i));
-    for (size_t i = 0; i < study->workload.count; i++)
-      findings->fell_back[number] += backtest.costs[i].fell_back;
-    if (study->dump.stream != NULL)
-      dump_backtest(study->dump.stream, &backtest, model->descriptor->name);
-  }
-  backtest_free(&backtest);
-  return status == 0 && findings->rows == NULL ? FAULT(fault, "out of memory")
-                                               : status;
+static void warn_of_stand_ins(const backtest_t *backtest, const char *model) {
+  size_t hosts = backtest->workload->count, fell_back = 0;
+  for (size_t i = 0; i < hosts; i++)
+    fell_back += backtest->costs[i].fell_back;
+  if (fell_back > 0)
+    command_fail(0,
+                 "on %zu of %zu hosts a simpler model still stood in for %s "
+                 "at the end, for lack of history or of a good fit",
+                 fell_back, hosts, model);
+}
+
+static void write_dump(output_t *dump, const backtest_t *backtest,
+                       const char *model) {
+  if (!dump->begun)
+    dump_backtest_header(output_stream(dump));
+  dump_backtest(output_stream(dump), backtest, model);
+}
+
+static int take_findings(study_t *study, const backtest_t *backtest,
+                         const model_choice_t *model, findings_t *findings) {
+  bool is_first = json_array_size(findings->rows) == 0;
+  for (size_t i = 0; i < backtest->horizon_count; i++)
+    findings->rows =
+        result_append(findings->rows, backtest_row(backtest, model, i));
+  if (study->report.path != NULL)
+    findings->runs = result_append(
+        findings->runs, report_backtest_run(backtest, findings->model_count));
+  if (findings->rows == NULL || findings->runs == NULL)
+    return command_fail(EXIT_BAD_DATA, "out of memory");
+  size_t scored =
+      (size_t)result_get(json_array_get(findings->rows, 0), "hosts");
+  if (is_first && study_check_scored(&study->workload, scored) != 0)
+    return EXIT_BAD_DATA;
+  warn_of_stand_ins(backtest, model->descriptor->name);
+  if (study->dump.path != NULL)
+    write_dump(&study->dump, backtest, model->descriptor->name);
+  return 0;
 }
 
 static int run_models(study_t *study, const models_t *models,
                       findings_t *findings) {
-  if (study->dump.stream != NULL)
-    dump_backtest_header(study->dump.stream);
   replay_t replay = study_start(study, models->count);
-  fault_t fault;
   int status = 0;
   for (size_t i = 0; status == 0 && i < models->count; i++) {
     replay.config.model = models->items[i];
-    status = run_model(study, &replay, i, findings, &fault);
+    backtest_t backtest;
+    fault_t fault;
+    status = backtest_run(&backtest, &replay, &fault);
+    progress_pause(&study->progress);
+    status = status == 0
+                 ? take_findings(study, &backtest, &models->items[i], findings)
+                 : command_fail(EXIT_BAD_DATA, "%s", fault.text);
+    backtest_free(&backtest);
   }
-  progress_end(&study->progress);
-  if (status != 0)
-    return command_fail(EXIT_BAD_DATA, "%s", fault.text);
-  for (size_t i = 0; i < models->count; i++)
-    if (findings->fell_back[i] > 0)
-      command_fail(0,
-                   "on %zu of %zu hosts a simpler model still stood in for %s "
-                   "at the end, for lack of history or of a good fit",
-                   findings->fell_back[i], study->workload.count,
-                   models->items[i].descriptor->name);
-  double scored = result_get(json_array_get(findings->rows, 0), "hosts");
-  return study_check_scored(&study->workload, (size_t)scored);
+  return status;
 }
 
-static int present(const study_t *study, const findings_t *findings) {
+static int present(study_t *study, const models_t *models,
+                   const findings_t *findings) {
   json_t *results = result_merge(
       study_describe(study, "backtest"),
       json_pack(
@@ -120,6 +135,9 @@ static int present(const study_t *study, const findings_t *findings) {
           findings->rows, "comparisons",
           backtest_comparisons(findings->rows, study->config.horizon_count)));
   int status = study_print(study, results, backtest_tables);
+  if (status == 0 && study->report.path != NULL &&
+      report_backtest(study, models->items, results, findings->runs) != 0)
+    status = command_fail(EXIT_BAD_DATA, "out of memory");
   json_decref(results);
   return status;
 }
@@ -133,7 +151,7 @@ static int run(int argc, char **argv) {
        "the models to compare, or all (auto)"},
       {"horizon", "5m,1h", option_horizons, &study.config,
        "how far ahead to forecast (one step and twelve)"},
-      {"upper", "PERCENT", option_inner_percent, &study.config.upper_level,
+      {"upper", "PERCENT", option_large_percent, &study.config.upper_level,
        "the probability of the upper bound (95%)"},
   };
   options_add(&options, items, COUNT_OF(items));
@@ -142,17 +160,17 @@ static int run(int argc, char **argv) {
   if (!options_parse(&options, &command_backtest, &argc, &argv, &status))
     return status;
 
-  findings_t findings = {.rows = json_array()};
   status = settle_models(&study, &models);
+  findings_t findings = {json_array(), json_array(),
+                         .model_count = models.count};
   if (status == 0)
-    status = study_read(&study, argc, argv);
-  if (status == 0)
-    status = study_open_outputs(&study);
+    status = study_open(&study, argc, argv);
   if (status == 0)
     status = run_models(&study, &models, &findings);
   if (status == 0)
-    status = present(&study, &findings);
+    status = present(&study, &models, &findings);
   json_decref(findings.rows);
+  json_decref(findings.runs);
   return study_end(&study, status);
 }
 

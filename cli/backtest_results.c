@@ -215,11 +215,11 @@ static void show_comparison(const json_t *comparison,
            result_get(comparison, "hosts"), statistic, p);
   sink->show(sink->context,
              &(table_t){title, rank_columns, json_object_get(friedman, "ranks"),
-                        note});
+                        note, .detail = true});
   snprintf(title, sizeof(title), "Wilcoxon tests of MAE, %s ahead", horizon);
-  sink->show(sink->context,
-             &(table_t){title, pair_columns,
-                        json_object_get(comparison, "wilcoxon"), NULL});
+  sink->show(sink->context, &(table_t){title, pair_columns,
+                                       json_object_get(comparison, "wilcoxon"),
+                                       .detail = true});
 }
 
 int backtest_tables(const json_t *results, bool per_host,
@@ -227,11 +227,13 @@ int backtest_tables(const json_t *results, bool per_host,
   const json_t *rows = json_object_get(results, "results");
   if (per_host && table_show_hosts(sink, score_columns, rows) != 0)
     return -1;
-  sink->show(sink->context,
-             &(table_t){"Forecast errors", score_columns, rows,
-                        "Relative errors are against repeating the last value; "
-                        "below 1 is better. Coverage is of the upper bound. "
-                        "Times are CPU seconds, for all horizons together."});
+  sink->show(
+      sink->context,
+      &(table_t){"Forecast errors", score_columns, rows,
+                 .note =
+                     "Relative errors are against repeating the last value; "
+                     "below 1 is better. Coverage is of the upper bound. "
+                     "Times are CPU seconds, for all horizons together."});
   const json_t *comparisons = json_object_get(results, "comparisons");
   for (size_t i = 0; i < json_array_size(comparisons); i++)
     show_comparison(json_array_get(comparisons, i), sink);

@@ -51,9 +51,9 @@ watcher_t progress_start(progress_t *progress, uint64_t total_steps) {
                      .context = progress};
 }
 
-void progress_end(progress_t *progress) {
+void progress_pause(progress_t *progress) {
   erase_bar(progress);
   if (progress->notices > MAX_NOTICES)
     command_fail(0, "and %zu more warnings", progress->notices - MAX_NOTICES);
-  *progress = (progress_t){0};
+  progress->notices = 0;
 }

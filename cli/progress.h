@@ -16,7 +16,7 @@ typedef struct {
 
 watcher_t progress_start(progress_t *progress, uint64_t total_steps);
 
-/* Takes the bar away. */
-void progress_end(progress_t *progress);
+/* After a run: takes the bar away until there is more progress. */
+void progress_pause(progress_t *progress);
 
 #endif

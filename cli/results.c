@@ -54,19 +54,25 @@ int result_print(const json_t *result) {
   return 0;
 }
 
+/* Adding zero takes the sign off one that was rounded to nothing. */
+static double rounded(double value, int decimals) {
+  double scale = pow(10, decimals);
+  return round(value * scale) / scale + 0.0;
+}
+
 static void format_number(double value, cell_kind_t kind, char *text) {
   static const int decimals[] = {
       [CELL_COUNT] = 0, [CELL_RATIO] = 3, [CELL_TENTHS] = 1, [CELL_MONEY] = 2};
   if (kind == CELL_DURATION)
     text_from_seconds((int64_t)value, text, TABLE_CELL_SIZE);
-  else if (kind == CELL_RATE && value < 0.1)
-    snprintf(text, TABLE_CELL_SIZE, "%.3g%%", round(1e6 * value) / 1e4);
-  else if (kind == CELL_RATE || kind == CELL_PERCENT)
-    snprintf(text, TABLE_CELL_SIZE, "%.1f%%", round(1e3 * value) / 10 + 0.0);
+  else if (kind == CELL_RATE)
+    snprintf(text, TABLE_CELL_SIZE, "%.3g%%", rounded(100 * value, 4));
+  else if (kind == CELL_PERCENT)
+    snprintf(text, TABLE_CELL_SIZE, "%.1f%%", rounded(100 * value, 1));
   else if (kind == CELL_NUMBER)
     snprintf(text, TABLE_CELL_SIZE, "%.4g", value);
   else
-    snprintf(text, TABLE_CELL_SIZE, "%.*f", decimals[kind], value);
+    snprintf(text, TABLE_CELL_SIZE, "%.*f", decimals[kind], rounded(value, decimals[kind]));
 }
 
 const char *table_cell(const json_t *row, const column_t *column,
@@ -171,7 +177,7 @@ int table_show_hosts(const table_sink_t *sink, const column_t *columns,
     }
   if (flat == NULL)
     return -1;
-  sink->show(sink->context, &(table_t){"Hosts", columns, flat, NULL});
+  sink->show(sink->context, &(table_t){"Hosts", columns, flat, .detail = true});
   json_decref(flat);
   return 0;
 }

@@ -29,7 +29,7 @@ typedef enum {
   CELL_TENTHS,  /* one */
   CELL_MONEY,   /* two */
   CELL_PERCENT, /* from a share; one decimal */
-  CELL_RATE,    /* likewise, with three significant digits for a small one */
+  CELL_RATE,    /* likewise, with three significant digits */
   CELL_DURATION,
 } cell_kind_t;
 
@@ -45,6 +45,7 @@ typedef struct {
   const column_t *columns;
   const json_t *rows;
   const char *note; /* may be NULL */
+  bool detail;      /* a page folds it away */
 } table_t;
 
 enum { TABLE_CELL_SIZE = 400 };

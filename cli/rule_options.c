@@ -15,8 +15,8 @@ void rule_options_init(rule_options_t *flags, options_t *options) {
                                       .changes_per_day = NAN,
                                       .up_cooldown = -1,
                                       .down_cooldown = -1,
-                                      .max_step_down = NAN,
-                                      .min_steps = SIZE_MAX}};
+                                      .max_step_down = NAN},
+                            .min_history = -1};
   rule_t *given = &flags->given;
   const option_t items[] = {
       {"sla", "PERCENT", option_percent, &given->sla,
@@ -40,8 +40,8 @@ void rule_options_init(rule_options_t *flags, options_t *options) {
        "the least time from any change to a scale-down"},
       {"max-step-down", "PERCENT", option_percent, &given->max_step_down,
        "the most to give up in one action"},
-      {"min-steps", "N", option_count, &given->min_steps,
-       "steps of history before any scale-down"},
+      {"min-history", "TIME", option_seconds, &flags->min_history,
+       "the history needed before any scale-down"},
       {"on-peak", NULL, option_switch, &given->on_peak,
        "size for each step's peak (the default for memory)"},
       {"on-mean", NULL, option_switch, &flags->on_mean,
@@ -59,9 +59,9 @@ static void take_seconds(int64_t *field, int64_t given) {
 }
 
 rule_t rule_options_apply(const rule_options_t *flags, const char *name,
-                          const char *resource) {
+                          const workload_t *workload) {
   const rule_t *given = &flags->given;
-  rule_t rule = rule_defaults(name, resource);
+  rule_t rule = rule_defaults(name, workload->resource);
   take_number(&rule.sla, given->sla);
   take_number(&rule.min, given->min);
   take_number(&rule.max, given->max);
@@ -72,8 +72,8 @@ rule_t rule_options_apply(const rule_options_t *flags, const char *name,
   take_seconds(&rule.member_timeout, given->member_timeout);
   take_seconds(&rule.up_cooldown, given->up_cooldown);
   take_seconds(&rule.down_cooldown, given->down_cooldown);
-  if (given->min_steps != SIZE_MAX)
-    rule.min_steps = given->min_steps;
+  if (flags->min_history >= 0)
+    rule.min_steps = steps_in(flags->min_history, workload->step);
   rule.combine = given->combine;
   rule.on_peak = given->on_peak || (rule.on_peak && !flags->on_mean);
   return rule;

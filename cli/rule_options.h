@@ -4,11 +4,13 @@
 
 #include "cli/command.h"
 #include "provisioner/rule.h"
+#include "simtraces/workload.h"
 
 /* The defaults depend on the resource, which is known only once the traces are
- * read. Until then, what no flag has set is NaN, negative or SIZE_MAX. */
+ * read. Until then, what no flag has set is NaN or negative. */
 typedef struct {
   rule_t given;
+  int64_t min_history; /* seconds */
   bool on_mean;
 } rule_options_t;
 
@@ -16,7 +18,7 @@ void rule_options_init(rule_options_t *flags, options_t *options);
 
 /* The resource's defaults, changed by the flags. */
 rule_t rule_options_apply(const rule_options_t *flags, const char *name,
-                          const char *resource);
+                          const workload_t *workload);
 
 /* rule_check, with the flag named in the message. */
 int rule_options_check(const rule_t *rule, fault_t *fault);

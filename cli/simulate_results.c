@@ -24,7 +24,7 @@ unit_t resource_unit(const char *resource) {
   return (unit_t){"", 1};
 }
 
-static json_t *describe_rule(const rule_t *rule) {
+static json_t *describe_rule(const rule_t *rule, int64_t step) {
   return json_pack(
       "{sf sf so sf sI sb sI sf sI sI sf sI sb}", "sla", rule->sla, "min",
       rule->min, "max", result_number(rule->max), "unit", rule->unit, "lead",
@@ -32,8 +32,8 @@ static json_t *describe_rule(const rule_t *rule) {
       (json_int_t)rule->member_timeout, "changes_per_day",
       rule->changes_per_day, "up_cooldown", (json_int_t)rule->up_cooldown,
       "down_cooldown", (json_int_t)rule->down_cooldown, "max_step_down",
-      rule->max_step_down, "min_steps", (json_int_t)rule->min_steps, "on_peak",
-      rule->on_peak);
+      rule->max_step_down, "min_history", (json_int_t)rule->min_steps * step,
+      "on_peak", rule->on_peak);
 }
 
 json_t *simulate_describe(const simulation_t *simulation,
@@ -42,8 +42,9 @@ json_t *simulate_describe(const simulation_t *simulation,
   return json_pack(
       "{ss so so sb so so}", "model", model->descriptor->name, "settings",
       settings_of_model(model), "rule",
-      describe_rule(&simulation->trials[0].rule), "capped", simulation->capped,
-      "price", result_number(price->amount), "currency",
+      describe_rule(&simulation->trials[0].rule, simulation->targets.step),
+      "capped", simulation->capped, "price", result_number(price->amount),
+      "currency",
       price->currency != NULL ? result_name(price->currency) : json_null());
 }
 
@@ -95,6 +96,32 @@ json_t *simulate_hosts(const simulation_t *simulation, const trial_t *trial) {
   return hosts;
 }
 
+json_t *simulate_outcome(const datacenter_outcome_t *outcome) {
+  const double joules_in_kwh = 3.6e6;
+  const machines_bill_t *bill = &outcome->bill;
+  return json_pack("{so so so so so so sI so}", "seconds",
+                   result_number(bill->seconds), "joules",
+                   result_number(bill->joules), "kwh",
+                   result_number(bill->joules / joules_in_kwh), "delay",
+                   result_number(outcome->delay), "worst_delay",
+                   result_number(outcome->worst_delay), "active_hosts",
+                   result_number(bill->host_seconds / bill->seconds),
+                   "migrations", (json_int_t)bill->migrations, "unfinished",
+                   result_number(outcome->unfinished));
+}
+
+static const column_t datacenter_columns[] = {
+    {"policy", "policy", CELL_TEXT},
+    {"kwh", "energy kWh", CELL_NUMBER},
+    {"active_hosts", "active hosts", CELL_RATIO},
+    {"delay", "mean delay s", CELL_NUMBER},
+    {"worst_delay", "on the worst VM", CELL_NUMBER},
+    {"migrations", "migrations", CELL_COUNT},
+    {"seconds", "simulated s", CELL_TENTHS},
+    {"unfinished", "core s left", CELL_COUNT},
+    {0},
+};
+
 static const column_t score_columns[] = {
     {"host", "host", CELL_TEXT},
     {"policy", "policy", CELL_TEXT},
@@ -143,9 +170,14 @@ int simulate_tables(const json_t *results, bool per_host,
            "chosen in hindsight: %.4g in all.%s%s",
            result_get(json_array_get(rows, 0), "fixed"), caveat ? " " : "",
            caveat ? caveat : "");
-  sink->show(sink->context, &(table_t){title, score_columns, rows, note});
   sink->show(sink->context,
-             &(table_t){"Across SLAs", score_columns,
-                        json_object_get(results, "sweep"), caveat});
+             &(table_t){title, score_columns, rows, .note = note});
+  if (json_object_get(json_array_get(rows, 0), "joules") != NULL)
+    sink->show(sink->context, &(table_t){"In SimGrid", datacenter_columns, rows,
+                                         .note = caveat});
+  sink->show(sink->context,
+             &(table_t){"The policies at other SLAs", score_columns,
+                        json_object_get(results, "sweep"), caveat,
+                        .detail = true});
   return 0;
 }

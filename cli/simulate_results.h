@@ -3,7 +3,7 @@
 #define CLI_SIMULATE_RESULTS_H
 
 #include "cli/results.h"
-#include "simtraces/simulation.h"
+#include "simtraces/simgrid/datacenter.h"
 
 typedef struct {
   double amount;        /* of one unit for an hour; NaN if none was given */
@@ -24,6 +24,9 @@ json_t *simulate_describe(const simulation_t *simulation, const price_t *price);
 /* One row of "results" or "sweep". */
 json_t *simulate_row(const simulation_t *simulation, const trial_t *trial,
                      const price_t *price);
+
+/* What SimGrid adds to the row. */
+json_t *simulate_outcome(const datacenter_outcome_t *outcome);
 
 /* The row's "per_host". */
 json_t *simulate_hosts(const simulation_t *simulation, const trial_t *trial);

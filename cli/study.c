@@ -3,9 +3,7 @@
 #include "base/text.h"
 #include "base/util.h"
 
-#include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 
 int option_each(const char *list, option_parser_t *take, void *target,
                 fault_t *fault) {
@@ -21,11 +19,12 @@ int option_each(const char *list, option_parser_t *take, void *target,
   return 0;
 }
 
-int option_inner_percent(const char *text, void *target, fault_t *fault) {
+int option_large_percent(const char *text, void *target, fault_t *fault) {
   double *share = target;
-  if (option_percent(text, share, fault) != 0 || *share == 0 || *share == 1)
+  if (option_percent(text, share, fault) != 0 || *share < 0.01 || *share == 1)
     return FAULT(fault,
-                 "expected a percentage above 0%% and below 100%%, not \"%s\"",
+                 "expected a percentage such as 70%%, from 1%% to below 100%%, "
+                 "not \"%s\"",
                  text);
   return 0;
 }
@@ -40,7 +39,7 @@ void study_init(study_t *study, options_t *options) {
        "a parameter, as `models` lists them; NAME.KEY for one owner only"},
       {"warmup", "TIME", option_seconds, &study->split.warmup,
        "not scored (7d, or half the trace if that is less)"},
-      {"train", "PERCENT", option_inner_percent, &study->split.train,
+      {"train", "PERCENT", option_large_percent, &study->split.train,
        "fit once on this much of each trace, and score the rest"},
       {"history", "TIME", option_seconds, &study->config.history,
        "how much a model can look back on (14d)"},
@@ -57,24 +56,21 @@ void study_init(study_t *study, options_t *options) {
   trace_options_add(options, &study->traces);
 }
 
-static bool same_file(const char *first, const char *second) {
-  struct stat a, b;
-  return first != NULL && second != NULL && stat(first, &a) == 0 &&
-         stat(second, &b) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev &&
-         a.st_ino == b.st_ino;
-}
-
-int study_read(study_t *study, int count, char **paths) {
+static int check_options(study_t *study, int count, char **paths) {
   fault_t fault;
   study->config.step = study->traces.step;
   study->config.seed = study->seed;
   if (engine_config_finish(&study->config, &fault) != 0)
     return command_fail(EXIT_BAD_USAGE, "%s", fault.text);
   for (int i = 0; i < count; i++)
-    if (same_file(paths[i], study->dump.path) ||
-        same_file(paths[i], study->report.path))
+    if (output_is(&study->dump, paths[i]) ||
+        output_is(&study->report, paths[i]))
       return command_fail(EXIT_BAD_USAGE,
                           "%s is a trace, and would be overwritten", paths[i]);
+  return 0;
+}
+
+static int read_workload(study_t *study, int count, char **paths) {
   int status = trace_options_read(&study->traces, count, paths, &study->set);
   if (status != 0)
     return status;
@@ -90,30 +86,15 @@ int study_read(study_t *study, int count, char **paths) {
                       lacking, study->set.count, resource);
 }
 
-static int cannot_write(const output_t *output) {
-  return command_fail(EXIT_BAD_DATA, "cannot write %s: %s", output->path,
-                      strerror(errno));
-}
-
-static int open_output(output_t *output) {
-  if (output->path != NULL)
-    output->stream = fopen(output->path, "we");
-  return output->path == NULL || output->stream ? 0 : cannot_write(output);
-}
-
-static int close_output(output_t *output, int status) {
-  if (output->stream == NULL)
-    return status;
-  bool failed = ferror(output->stream) != 0;
-  failed |= fclose(output->stream) != 0;
-  return failed && status == 0 ? cannot_write(output) : status;
-}
-
-int study_open_outputs(study_t *study) {
-  int status = open_output(&study->dump);
-  if (status == 0 && same_file(study->dump.path, study->report.path))
+int study_open(study_t *study, int count, char **paths) {
+  int status = check_options(study, count, paths);
+  if (status == 0)
+    status = read_workload(study, count, paths);
+  if (status == 0)
+    status = output_open(&study->dump);
+  if (status == 0 && output_is(&study->dump, study->report.path))
     return command_fail(EXIT_BAD_USAGE, "--dump and --report name one file");
-  return status != 0 ? status : open_output(&study->report);
+  return status != 0 ? status : output_open(&study->report);
 }
 
 replay_t study_start(study_t *study, size_t passes) {
@@ -125,7 +106,7 @@ replay_t study_start(study_t *study, size_t passes) {
 }
 
 int study_check_scored(const workload_t *workload, size_t scored_hosts) {
-  const char *cause = "too short for the warm-up, horizon or lead";
+  const char *cause = "too short for the warm-up, or for a first forecast or allocation";
   if (scored_hosts == 0)
     return command_fail(EXIT_BAD_DATA, "nothing to score: the traces are %s",
                         cause);
@@ -177,7 +158,7 @@ int study_print(const study_t *study, const json_t *results,
 }
 
 int study_end(study_t *study, int status) {
-  status = close_output(&study->report, close_output(&study->dump, status));
+  status = output_close(&study->report, output_close(&study->dump, status));
   workload_free(&study->workload);
   trace_set_free(&study->set);
   return status;

@@ -4,17 +4,11 @@
 #ifndef CLI_STUDY_H
 #define CLI_STUDY_H
 
+#include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/results.h"
 #include "cli/settings.h"
 #include "cli/trace_options.h"
-
-#include <stdio.h>
-
-typedef struct {
-  const char *path; /* NULL if it is not wanted */
-  FILE *stream;
-} output_t;
 
 typedef struct {
   trace_options_t traces;
@@ -33,11 +27,8 @@ typedef struct {
 /* Sets the defaults, and adds the options. */
 void study_init(study_t *study, options_t *options);
 
-/* Checks the options and reads the traces. */
-int study_read(study_t *study, int count, char **paths);
-
-/* Creates the files, once nothing is left that could refuse the run. */
-int study_open_outputs(study_t *study);
+/* Checks the options, reads the traces and opens the files. */
+int study_open(study_t *study, int count, char **paths);
 
 /* Starts the progress bar, for so many passes over the workload. */
 replay_t study_start(study_t *study, size_t passes);
@@ -68,7 +59,8 @@ int study_end(study_t *study, int status);
 int option_each(const char *list, option_parser_t *take, void *target,
                 fault_t *fault);
 
-/* Like option_percent, but neither 0 nor 100%. */
-option_parser_t option_inner_percent;
+/* Like option_percent, for what is never below 1% or as much as 100%. So it can
+ * refuse 0.7, where 70% was meant. */
+option_parser_t option_large_percent;
 
 #endif

@@ -41,8 +41,7 @@ double simulation_demand(const simulation_t *simulation, size_t target,
   return within_capacity(simulation, target, index, column->mean[index]);
 }
 
-/* In the engine, `static` has a size only if it is told one. */
-static bool is_yardstick(const rule_t *rule) {
+bool simulation_is_yardstick(const rule_t *rule) {
   return strcmp(rule->policy->name, "static") == 0 &&
          params_hash(&rule->params) == 0;
 }
@@ -57,7 +56,7 @@ static double yardstick_size(const rule_t *rule, double fixed) {
 static double allocation_of(const pass_t *pass, const trial_t *trial,
                             size_t target, size_t index, double in_force) {
   const rule_t *rule = &trial->rule;
-  if (is_yardstick(rule))
+  if (simulation_is_yardstick(rule))
     in_force = yardstick_size(rule, trial->tallies[target].fixed);
   return clamp(within_capacity(pass->simulation, target, index, in_force),
                rule->min, INFINITY);
@@ -173,10 +172,6 @@ static int close_loop(pass_t *pass, driver_hooks_t *hooks) {
   return pass->pending != NULL && pass->loads != NULL ? 0 : -1;
 }
 
-static bool has_feedback(const simulation_t *simulation) {
-  return simulation->capped || simulation->datacenter.serve != NULL;
-}
-
 static int run_pass(const simulation_t *simulation, trial_t *trials,
                     size_t count, fault_t *fault) {
   const subject_t *first = simulation->targets.subjects;
@@ -190,7 +185,7 @@ static int run_pass(const simulation_t *simulation, trial_t *trials,
   rule_t *rules = calloc(count, sizeof(*rules));
   int status = FAULT(fault, "out of memory");
   if (rules != NULL &&
-      (!has_feedback(simulation) || close_loop(&pass, &drive.hooks) == 0)) {
+      (!simulation->capped || close_loop(&pass, &drive.hooks) == 0)) {
     for (size_t i = 0; i < count; i++)
       rules[i] = trials[i].rule;
     replay.config.rules = rules;
@@ -206,7 +201,7 @@ static int run_pass(const simulation_t *simulation, trial_t *trials,
 
 /* Groups do not share an engine, since each would learn from the others. */
 static size_t trials_per_pass(const simulation_t *simulation) {
-  return has_feedback(simulation) || shared_rule(simulation)->combine
+  return simulation->capped || shared_rule(simulation)->combine
              ? 1
              : ENGINE_MAX_RULES;
 }

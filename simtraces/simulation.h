@@ -36,7 +36,7 @@ typedef struct {
   trial_t *trials;
   size_t trial_count;
   bool capped;             /* the engine sees no more than the allocation */
-  datacenter_t datacenter; /* or zeros */
+  datacenter_t datacenter; /* or zeros; it needs `capped` */
   bool keep_forecasts;
 
   /* Set by simulation_prepare. */
@@ -49,6 +49,10 @@ typedef struct {
 int simulation_prepare(simulation_t *simulation, fault_t *fault);
 int simulation_run(simulation_t *simulation, fault_t *fault);
 void simulation_free(simulation_t *simulation);
+
+/* The policy `static`, when it is told no size, gets each target's best fixed
+ * size in hindsight. */
+bool simulation_is_yardstick(const rule_t *rule);
 
 /* How many times the workload is replayed. */
 size_t simulation_passes(const simulation_t *simulation);

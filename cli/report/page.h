@@ -1,0 +1,32 @@
+/* The frame of a report: one HTML page that loads nothing. Its figures and
+ * tables are plain HTML, and its script draws the charts. The caller checks the
+ * stream. */
+#ifndef CLI_REPORT_PAGE_H
+#define CLI_REPORT_PAGE_H
+
+#include "cli/results.h"
+
+/* Made from page.css and the scripts beside it. */
+extern const unsigned char page_style[], page_script[];
+
+/* Every function takes text, never markup. */
+void page_begin(FILE *file, const char *title, const char *subtitle);
+
+typedef struct {
+  char figure[TABLE_CELL_SIZE];
+  char caption[2 * TABLE_CELL_SIZE];
+} page_card_t;
+
+void page_cards(FILE *file, const page_card_t *cards, size_t count);
+
+table_sink_t page_tables(FILE *file);
+
+/* A section that the script fills in; `id` tells it with what. */
+void page_figure(FILE *file, const char *id, const char *title,
+                 const char *note);
+
+/* Ends the page with the plugin's configuration. Both arguments are taken over,
+ * and it fails if either is NULL, for lack of memory. */
+int page_end(FILE *file, json_t *data, char *configuration);
+
+#endif
