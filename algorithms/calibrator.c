@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+enum { MAX_PENDING = 97 };
 enum { POINT, SCALE, RECORD_SIZE };
 enum {
   MEAN_ERROR,
@@ -27,7 +28,7 @@ static const float memory = 48;
 static const float first_error = 0.1F, least_error = 1e-3F;
 
 calibrator_t calibrator_create(size_t horizon, store_t *store) {
-  pending_t pending = pending_create(horizon, RECORD_SIZE, store);
+  pending_t pending = pending_create(horizon, RECORD_SIZE, MAX_PENDING, store);
   return (calibrator_t){pending, store_floats(store, LEARNT_SIZE)};
 }
 

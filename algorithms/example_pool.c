@@ -8,6 +8,7 @@
 enum {
   MAX_OFFERED = 1024, /* between two admissions */
   MAX_KEPT = 32768,
+  KEPT_PER_OFFERED = 512, /* so a small fleet never has a large pool */
 };
 
 void example_pool_init(example_pool_t *pool) {
@@ -72,8 +73,9 @@ size_t example_pool_admit(example_pool_t *pool) {
   pool->offered_count = 0;
   if (count == 0)
     return 0;
-  if (pool->kept_count < MAX_KEPT) {
-    size_t room = min_size(pool->kept_count + count, MAX_KEPT);
+  size_t limit = min_size(KEPT_PER_OFFERED * count, MAX_KEPT);
+  size_t room = min_size(pool->kept_count + count, limit);
+  if (room > pool->kept_count) {
     example_t *kept = realloc(pool->kept, room * sizeof(*kept));
     if (kept == NULL)
       return 0;
@@ -82,9 +84,9 @@ size_t example_pool_admit(example_pool_t *pool) {
   qsort(pool->offered, count, sizeof(example_t), by_lot);
   /* A full pool loses examples at random, so some old ones last. */
   for (size_t i = 0; i < count; i++, pool->admitted++) {
-    size_t at = pool->kept_count < MAX_KEPT
+    size_t at = pool->kept_count < room
                     ? pool->kept_count++
-                    : hash_pair(pool->admitted, 0) % MAX_KEPT;
+                    : hash_pair(pool->admitted, 0) % pool->kept_count;
     pool->kept[at] = pool->offered[i];
   }
   return count;
@@ -98,7 +100,7 @@ static example_t *transfer_examples(example_t *examples, size_t *count,
   for (size_t i = 0; i < *count; i++) {
     codec_u64(codec, &examples[i].lot);
     codec_floats(codec, &examples[i].label, 1);
-    codec_bytes(codec, examples[i].features, EXAMPLE_FEATURES);
+    codec_bytes(codec, examples[i].features, NET_FEATURES);
   }
   return examples;
 }

@@ -3,19 +3,15 @@
 #ifndef ALGORITHMS_EXAMPLE_POOL_H
 #define ALGORITHMS_EXAMPLE_POOL_H
 
+#include "algorithms/net_head.h"
 #include "base/codec.h"
 
 #include <pthread.h>
 
-enum { EXAMPLE_FEATURES = 96 };
-
-/* Features are kept in a byte each, in steps of 1 / EXAMPLE_RESOLUTION. */
-enum { EXAMPLE_RESOLUTION = 20 };
-
 typedef struct {
   uint64_t lot; /* a hash of the series and step: the lowest are kept */
   float label;
-  int8_t features[EXAMPLE_FEATURES];
+  int8_t features[NET_FEATURES];
 } example_t;
 
 typedef struct {

@@ -91,8 +91,20 @@ void history_fill(const history_t *history, size_t count, float *values) {
     held = history_at(history, --age);
   if (isnan(held))
     held = 0;
-  for (size_t i = 0; i < count; i++) {
-    float value = history_at(history, count - 1 - i);
-    values[i] = held = isnan(value) ? held : value;
-  }
+  size_t real = min_size(count, history->count);
+  for (size_t i = 0; i < count - real; i++)
+    values[i] = held;
+  if (real == 0)
+    return;
+  float *copy = values + count - real;
+  size_t newer = min_size(real, history->newest + 1), older = real - newer;
+  memcpy(copy, history->values + history->allocated - older,
+         older * sizeof(float));
+  memcpy(copy + older, history->values + history->newest + 1 - newer,
+         newer * sizeof(float));
+  int has_gap = 0;
+  for (size_t i = 0; i < real; i++)
+    has_gap |= isnan(copy[i]);
+  for (size_t i = 0; has_gap && i < real; i++)
+    copy[i] = held = isnan(copy[i]) ? held : copy[i];
 }

@@ -3,12 +3,13 @@
 #include "base/random.h"
 #include "base/util.h"
 
-pending_t pending_create(size_t horizon, size_t width, store_t *store) {
+pending_t pending_create(size_t horizon, size_t width, size_t max_slots,
+                         store_t *store) {
   pending_t pending = {.horizon = horizon, .stride = 1, .width = width};
   pending.slots = horizon;
-  if (horizon >= PENDING_MAX_SLOTS) {
-    pending.slots = PENDING_MAX_SLOTS;
-    pending.stride = (horizon - 1) / (PENDING_MAX_SLOTS - 1) + 1;
+  if (horizon >= max_slots) {
+    pending.slots = max_slots;
+    pending.stride = (horizon - 1) / (max_slots - 1) + 1;
   }
   pending.due = store_ints(store, pending.slots, 0, 2 * LATEST_TIME);
   pending.notes = store_floats(store, pending.slots * width);

@@ -6,8 +6,6 @@
 
 #include "base/store.h"
 
-enum { PENDING_MAX_SLOTS = 13 };
-
 typedef struct {
   size_t horizon;
   size_t stride; /* steps from one note to the next */
@@ -17,7 +15,8 @@ typedef struct {
   float *notes;
 } pending_t;
 
-pending_t pending_create(size_t horizon, size_t width, store_t *store);
+pending_t pending_create(size_t horizon, size_t width, size_t max_slots,
+                         store_t *store);
 
 /* The note for the step `now`, or NULL. Read it before adding that step's. */
 float *pending_due(const pending_t *pending, int64_t now);

@@ -8,32 +8,27 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { WIDTH = 64, LAYERS = 3 };
 
-static const dense_t layers[LAYERS] = {{EXAMPLE_FEATURES, WIDTH, true},
+static const dense_t layers[LAYERS] = {{NET_FEATURES, WIDTH, true},
                                        {WIDTH, WIDTH, true},
                                        {WIDTH, NET_OUTPUTS, false}};
 
 enum {
-  PARAMETERS = (EXAMPLE_FEATURES + 1) * WIDTH + (WIDTH + 1) * WIDTH +
+  PARAMETERS = (NET_FEATURES + 1) * WIDTH + (WIDTH + 1) * WIDTH +
                (WIDTH + 1) * NET_OUTPUTS,
   BATCH = 64,
-  REUSE = 6,          /* examples drawn for each new one */
+  REUSE = 4,          /* examples drawn for each new one */
   MIN_EXAMPLES = 256, /* before it trains */
   MIN_UPDATES = 64,   /* before it is asked */
 };
 
-static const double learning_rate = 2e-3, weight_decay = 0.05;
+static const double learning_rate = 2e-3, weight_decay = 0.15;
 
 /* The weights that serve are a running mean of those in training, over about
  * this many updates at most. */
-static const double averaging = 200;
-
-/* Where the outputs start, and how much each counts in the loss. */
-static const float first_output[NET_OUTPUTS] = {0, 0.6F, 1.2F, 1.6F, 2.6F, 4};
-static const float importance[NET_OUTPUTS] = {2, 1, 1, 1.5F, 3, 6};
+static const double averaging = 600;
 
 struct quantile_net {
   uint64_t seed;
@@ -46,7 +41,7 @@ struct quantile_net {
 
 /* What one batch needs. */
 typedef struct {
-  float input[BATCH * EXAMPLE_FEATURES];
+  float input[BATCH * NET_FEATURES];
   float label[BATCH];
   float output[LAYERS][BATCH * WIDTH];
   float slope[LAYERS][BATCH * WIDTH];
@@ -78,8 +73,7 @@ quantile_net_t *quantile_net_create(uint64_t seed) {
   for (size_t i = 0; i < LAYERS; i++)
     dense_init(&layers[i], net->training + offset_of(i),
                i + 1 < LAYERS ? 0.7 : 0.05, &random);
-  memcpy(net->training + PARAMETERS - NET_OUTPUTS, first_output,
-         sizeof(first_output));
+  head_first_outputs(net->training + PARAMETERS - NET_OUTPUTS);
   return net;
 }
 
@@ -96,43 +90,30 @@ void quantile_net_offer(quantile_net_t *net, const example_t *example) {
 }
 
 bool quantile_net_predict(const quantile_net_t *net,
-                          const float features[EXAMPLE_FEATURES],
-                          float outputs[NET_OUTPUTS]) {
+                          const situation_t *situation,
+                          const int8_t bytes[NET_FEATURES],
+                          forecast_t *forecast) {
   if (*net->updates < MIN_UPDATES)
     return false;
-  float hidden[LAYERS - 1][WIDTH];
+  float features[NET_FEATURES], output[LAYERS][WIDTH];
+  head_decode(bytes, features);
   for (size_t i = 0; i < LAYERS; i++)
     dense_forward(&layers[i], net->serving + offset_of(i), 1,
-                  i > 0 ? hidden[i - 1] : features,
-                  i + 1 < LAYERS ? hidden[i] : outputs);
+                  i > 0 ? output[i - 1] : features, output[i]);
+  *forecast = head_forecast(situation, features, output[LAYERS - 1]);
   return true;
 }
 
-VECTORISED static void draw_batch(const example_pool_t *pool, random_t *random,
-                                  scratch_t *scratch) {
+static void draw_batch(const example_pool_t *pool, random_t *random,
+                       scratch_t *scratch) {
   const example_t *drawn[BATCH];
   for (size_t row = 0; row < BATCH; row++) {
     drawn[row] = &pool->kept[random_below(random, pool->kept_count)];
     scratch->label[row] = drawn[row]->label;
+    __builtin_prefetch(drawn[row]->features + NET_FEATURES - 1);
   }
-  for (size_t row = 0; row < BATCH; row++) {
-    const int8_t *restrict bytes = drawn[row]->features;
-    float *restrict input = scratch->input + row * EXAMPLE_FEATURES;
-    for (size_t i = 0; i < EXAMPLE_FEATURES; i++)
-      input[i] = (float)bytes[i] * (1.0F / EXAMPLE_RESOLUTION);
-  }
-}
-
-static void pinball_slopes(scratch_t *scratch) {
-  for (size_t i = 0; i < NET_OUTPUTS; i++) {
-    float level = i > 0 ? (float)forecast_levels[i - 1] : 0.5F;
-    for (size_t row = 0; row < BATCH; row++) {
-      size_t at = row * NET_OUTPUTS + i;
-      float above =
-          scratch->output[LAYERS - 1][at] > scratch->label[row] ? 1 : 0;
-      scratch->slope[LAYERS - 1][at] = importance[i] * (above - level) / BATCH;
-    }
-  }
+  for (size_t row = 0; row < BATCH; row++)
+    head_decode(drawn[row]->features, scratch->input + row * NET_FEATURES);
 }
 
 static void find_gradient(const float *parameters, scratch_t *scratch) {
@@ -140,7 +121,11 @@ static void find_gradient(const float *parameters, scratch_t *scratch) {
     dense_forward(&layers[i], parameters + offset_of(i), BATCH,
                   i > 0 ? scratch->output[i - 1] : scratch->input,
                   scratch->output[i]);
-  pinball_slopes(scratch);
+  for (size_t row = 0; row < BATCH; row++)
+    head_slopes(scratch->input + row * NET_FEATURES,
+                scratch->output[LAYERS - 1] + row * NET_OUTPUTS,
+                scratch->label[row],
+                scratch->slope[LAYERS - 1] + row * NET_OUTPUTS);
   for (size_t i = LAYERS; i-- > 0;) {
     dense_batch_t batch = {
         .rows = BATCH,
@@ -186,6 +171,6 @@ void quantile_net_train(quantile_net_t *net) {
 }
 
 void quantile_net_transfer(quantile_net_t *net, codec_t *codec) {
-  if (store_transfer(&net->store, EXAMPLE_FEATURES, codec))
+  if (store_transfer(&net->store, NET_FEATURES, codec))
     example_pool_transfer(&net->pool, codec);
 }

@@ -1,13 +1,9 @@
-/* A small network from a forecast's circumstances to the quantiles of its
- * error, trained on pinball loss as examples arrive. */
+/* A small network from a forecast's situation to its median and quantiles,
+ * trained as examples arrive. net_head.h says what goes in and comes out. */
 #ifndef ALGORITHMS_QUANTILE_NET_H
 #define ALGORITHMS_QUANTILE_NET_H
 
 #include "algorithms/example_pool.h"
-#include "algorithms/forecast.h"
-
-/* The median, then the forecast levels. */
-enum { NET_OUTPUTS = 1 + FORECAST_LEVELS };
 
 typedef struct quantile_net quantile_net_t;
 
@@ -19,8 +15,9 @@ void quantile_net_offer(quantile_net_t *net, const example_t *example);
 
 /* From any thread. False while it has learnt too little to be asked. */
 bool quantile_net_predict(const quantile_net_t *net,
-                          const float features[EXAMPLE_FEATURES],
-                          float outputs[NET_OUTPUTS]);
+                          const situation_t *situation,
+                          const int8_t bytes[NET_FEATURES],
+                          forecast_t *forecast);
 
 /* Learns from the examples offered since the last call, and from older ones.
  * Nothing else may use the network meanwhile. */

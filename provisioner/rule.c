@@ -12,7 +12,7 @@ extern const policy_descriptor_t policy_sla, policy_margin, policy_static,
     policy_hpa, policy_vpa;
 
 const policy_descriptor_t *const policy_registry[] = {
-    &policy_margin, &policy_static, &policy_hpa, &policy_vpa, NULL,
+    &policy_sla, &policy_margin, &policy_static, &policy_hpa, &policy_vpa, NULL,
 };
 
 rule_t rule_defaults(const char *name, const char *resource) {

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 /* Usage from this share of the allocation up is taken to be throttled. */
-static const double saturation = 0.98;
+static const double saturation = 0.99;
 
 /* Relative: usage this little above the allocation is only rounding. */
 static const double tolerance = 1e-6;
