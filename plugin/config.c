@@ -207,13 +207,20 @@ static int read_webhook_name(const oconfig_item_t *item, void *target,
   return 0;
 }
 
+size_t config_find_rule(const config_t *config, const char *name) {
+  size_t i = 0;
+  while (i < config->engine.rule_count &&
+         strcmp(config->rules[i].name, name) != 0)
+    i++;
+  return i;
+}
+
 static int check_rule_name(const config_t *config, const char *name,
                            fault_t *fault) {
   if (strlen(name) > MAX_RULE_NAME)
     return FAULT(fault, "expected a name of at most %d bytes", MAX_RULE_NAME);
-  for (size_t i = 0; i < config->engine.rule_count; i++)
-    if (strcmp(config->rules[i].name, name) == 0)
-      return FAULT(fault, "another <Provision> has this name");
+  if (config_find_rule(config, name) < config->engine.rule_count)
+    return FAULT(fault, "another <Provision> has this name");
   return 0;
 }
 

@@ -36,6 +36,9 @@ int config_add_block(config_t *config, const struct oconfig_item_s *block,
 /* Reads the blocks added, of which there may be none. */
 int config_read(config_t *config, fault_t *fault);
 
+/* Returns engine.rule_count if there is none of that name. */
+size_t config_find_rule(const config_t *config, const char *name);
+
 void config_free(config_t *config);
 
 #endif

@@ -41,10 +41,7 @@ static bool write_payload(saver_t *saver, const char *path, codec_t *payload,
                           bool owned) {
   service_t *service = saver->service;
   fault_t fault;
-  /* The folders may have been removed, or have become possible to make. */
-  bool written = state_write(path, payload, owned, &fault) == 0 ||
-                 (state_make_folders(service->config->state_dir, &fault) == 0 &&
-                  state_write(path, payload, owned, &fault) == 0);
+  bool written = state_write(path, payload, owned, &fault) == 0;
   free(payload->output);
   if (!written) {
     service->totals.save_failures++;
@@ -148,7 +145,7 @@ static void list_hosts(save_list_t *list, bool everything, double now) {
   turns_leave(&service->turns);
 }
 
-/* A failure is logged again only after a whole interval without one. */
+/* A failure is logged again only after two intervals without one. */
 static void note_recovery(saver_t *saver, bool failed, double now) {
   if (failed)
     saver->last_failure = now;
@@ -168,5 +165,9 @@ void saver_save(saver_t *saver, bool everything) {
   size_t writers = 1 + list.count / HOSTS_PER_WRITER;
   parallel_for(list.count, min_size(writers, MAX_WRITERS), save_host, &list);
   free(list.hosts);
-  note_recovery(saver, totals->save_failures > failures, now);
+  bool failed = totals->save_failures > failures;
+  /* The folders may have been removed, or have become possible to make. */
+  if (failed)
+    state_make_folders(saver->service->config->state_dir, NULL);
+  note_recovery(saver, failed, now);
 }

@@ -44,6 +44,13 @@ static void on_action(void *context, size_t rule, const action_t *action) {
   notifications_queue_action(service, rule, action, sequence);
 }
 
+static bool rule_uses(void *context, const char *name, size_t webhook) {
+  const config_t *config = ((const service_t *)context)->config;
+  size_t rule = config_find_rule(config, name);
+  return rule < config->engine.rule_count &&
+         config->webhook_of_rule[rule] == webhook;
+}
+
 static void on_delivery_log(void *context, bool is_error, const char *text) {
   (void)context;
   log_message(is_error ? LOG_ERR : LOG_INFO, "%s", text);
@@ -103,6 +110,7 @@ static int create_delivery(service_t *service, const char *hostname,
       .webhook_count = config->webhook_count,
       .max_targets = max_targets(config),
       .on_grant = worker_queue_grant,
+      .rule_uses = rule_uses,
       .on_log = on_delivery_log,
       .context = service};
   service->delivery = delivery_create(&delivery, fault);

@@ -95,6 +95,8 @@ static rrd_history_t read_folder(service_t *service, const char *origin) {
     problem = fault.text;
   } else if (history.unreadable > 0) {
     problem = history.why.text;
+  } else if (history.unflushed.text[0] != '\0') {
+    problem = history.unflushed.text;
   }
   if (problem != NULL && !service->stopping)
     LOG_ONCE(&service->said_unreadable, LOG_WARNING,

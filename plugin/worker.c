@@ -46,16 +46,15 @@ void worker_queue_grant(void *context, const char *rule, const char *subject,
 static void take_grant(void *context, const void *record) {
   service_t *service = context;
   const queued_grant_t *grant = record;
-  const engine_config_t *config = &service->config->engine;
+  const config_t *config = service->config;
   const char *subject = queue_after(grant->names);
-  for (size_t rule = 0; rule < config->rule_count; rule++) {
-    if (strcmp(config->rules[rule].name, grant->names) != 0)
-      continue;
-    /* A host may have been resized, and the daemon killed before saving it. */
-    if (!config->rules[rule].combine)
-      hosts_get(service, subject);
-    engine_grant(service->engine, rule, subject, grant->allocation);
-  }
+  size_t rule = config_find_rule(config, grant->names);
+  if (rule == config->engine.rule_count)
+    return;
+  /* A host may have been resized, and the daemon killed before saving it. */
+  if (!config->rules[rule].combine)
+    hosts_get(service, subject);
+  engine_grant(service->engine, rule, subject, grant->allocation);
 }
 
 typedef struct {

@@ -105,6 +105,10 @@ class Collectd:
         if self.pid is not None:
             self.stop() if kind is None else self.kill()
 
+    @property
+    def is_sanitized(self):
+        return bool(sanitizer_runtime(self.build / ".libs/forecast.so"))
+
     def write_config(self):
         text = f"""{self.globals}
 BaseDir "{self.folder}"
@@ -136,10 +140,8 @@ LoadPlugin logfile
         environment = dict(os.environ, OPENBLAS_NUM_THREADS="1")
         if runtime := sanitizer_runtime(self.build / ".libs/forecast.so"):
             options = f"log_path={self.folder}/sanitizer:exitcode=0"
-            rules = Path(__file__).parent / "collectd"
             environment.update(LD_PRELOAD=runtime, ASAN_OPTIONS=options, UBSAN_OPTIONS=options,
-                               LSAN_OPTIONS="print_suppressions=0",
-                               TSAN_OPTIONS=f"{options}:suppressions={rules}.tsan")
+                               TSAN_OPTIONS=options)
         with self.log_file.open("a") as log:
             return subprocess.Popen([*prefix, DAEMON, *flags, "-C", self.write_config()], env=environment,
                                     stdin=subprocess.DEVNULL, stdout=log, stderr=log)
