@@ -40,15 +40,15 @@ def test_series_are_named_and_stamped_as_documented(tmp_path):
     rules = """
         <Provision "small">
           Policy "static"
-          Min 4
+          Set "size" 4
         </Provision>
         <Provision "large">
           Policy "static"
-          Min 8
+          Set "size" 8
         </Provision>
         <Provision "all">
           Policy "static"
-          Min 16
+          Set "size" 16
           Combine true
         </Provision>"""
     nan = float("nan")

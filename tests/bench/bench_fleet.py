@@ -1,0 +1,159 @@
+"""A real collectd under 1,000 and 10,000 hosts, with and without the plugin.
+
+Each host has six resources with full history, and sends 38 values every ten seconds over the network
+plugin. One step is sent as fast as collectd takes it, and CPU time is set against the five minutes that it
+stands for. collectd has no other writer, which is where the plugin's share is largest.
+"""
+import json
+import os
+import re
+import socket
+import struct
+import sys
+import tempfile
+import time
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fleet_load import INTERVAL, READINGS, FleetLoad, host_name
+from harness import ROOT, report
+
+sys.path.append(str(ROOT / "tests/system"))
+from collectd import START, Collectd, replayed  # noqa: E402
+from helpers import free_port, wait_for  # noqa: E402
+from workloads import DAY, demand, interleaved  # noqa: E402
+
+STEP = 300  # seconds
+HISTORY = 14 * DAY  # steps
+LIVE = START + HISTORY * STEP  # the start of the step that is measured
+LEAD_IN = 4 * INTERVAL  # seconds sent first; as many are needed after the step for it to close
+SAVE_INTERVAL, STATUS_INTERVAL_PER_HOST = 900, 0.01  # seconds, by default
+LEVELS = {"cpu": 0.4, "memory": 5e8, "net_rx": 5e4, "net_tx": 5e4, "disk_read": 5e4, "disk_write": 5e4}
+PLUGIN = 'WarmStart false\nSaveInterval "52w"\n<Provision "advice">\n Unit 0.25\n</Provision>'
+
+
+def learn_one_host(folder: Path) -> Path:
+    with Collectd(folder, PLUGIN) as daemon:
+        daemon.put(interleaved(*(replayed(host_name(0), name, [level * v for v in demand(HISTORY + 1, seed)])
+                                 for seed, (name, level) in enumerate(LEVELS.items()))))
+        daemon.drain()
+    return Path(daemon.state_dir)
+
+
+def copy_state(source: Path, target: Path, hosts: int) -> None:
+    """Gives every host the first one's state; docs/state.md has the layout of a file."""
+    (target / "hosts").mkdir(parents=True)
+    (target / "fleet.state").write_bytes((source / "fleet.state").read_bytes())
+    sealed = (source / f"hosts/{host_name(0)}.state").read_bytes()
+    for name in map(host_name, range(hosts)):
+        payload = sealed[32:].replace(host_name(0).encode(), name.encode(), 1)
+        (target / f"hosts/{name}.state").write_bytes(sealed[:24] + struct.pack("<Q", zlib.crc32(payload))
+                                                     + payload)
+
+
+def cpu_seconds(pid: int, threads: str = "") -> float:
+    """Of the whole process, or of its threads whose names start so."""
+    paths = Path(f"/proc/{pid}/task").glob("*/stat") if threads else [Path(f"/proc/{pid}/stat")]
+    fields = [text.rpartition(") ")[2].split() for path in paths if f"({threads}" in (text := path.read_text())]
+    return sum(int(row[11]) + int(row[12]) for row in fields) / os.sysconf("SC_CLK_TCK")
+
+
+def memory_bytes(pid: int) -> int:
+    return 1024 * int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
+
+
+def cached_value(daemon: Any, identifier: str) -> float:
+    """0 if there is none."""
+    with socket.socket(socket.AF_UNIX) as connection, connection.makefile() as reply:
+        connection.connect(str(daemon.socket))
+        connection.sendall(f"GETVAL {identifier}\n".encode())
+        return float(reply.readline().split("=")[1]) if reply.readline().startswith("1 ") else 0
+
+
+def flush(daemon: Any) -> dict[str, Any]:
+    """Waits for the whole of it, which the command does not. Returns the daemon's status."""
+    path = daemon.state_dir / "status.jsonl"
+    path.unlink(missing_ok=True)
+    daemon.flush()
+    wait_for(path.exists, "the flush", seconds=600)
+    with path.open() as lines:
+        return dict(json.loads(lines.readline()))
+
+
+@dataclass
+class Cost:
+    cores: float  # of the whole daemon
+    values_per_second: float
+    memory: int  # bytes
+    engine_cores: float = 0
+    chore_cores: float = 0  # for saving and for the status
+    load_seconds: float = 0
+
+
+def measure_chores(daemon: Any, hosts: int) -> float:
+    """They follow the wall clock, so each is set off once and spread over its interval."""
+    before = cpu_seconds(daemon.pid)
+    totals = flush(daemon)["totals"]
+    assert not any(totals[name] for name in totals if re.search("dropped|refused|late|fail", name)), totals
+    saved = cpu_seconds(daemon.pid)
+    flush(daemon)
+    status = cpu_seconds(daemon.pid) - saved
+    return (saved - before - status) / SAVE_INTERVAL + status / (hosts * STATUS_INTERVAL_PER_HOST)
+
+
+def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:
+    port = free_port(socket.SOCK_DGRAM)
+    network = f'LoadPlugin network\n<Plugin network>\n Listen "127.0.0.1" "{port}"\n</Plugin>'
+    # No value may expire from collectd's cache, however slow the machine.
+    daemon = Collectd(folder, PLUGIN if state else None, "Timeout 1000\n" + network, write_threads=5,
+                      record=False)
+    if state:
+        copy_state(state, daemon.state_dir, hosts)
+    started = time.monotonic()
+    with daemon:
+        if state:
+            wait_for((daemon.state_dir / "status.jsonl").exists, "the state to load", seconds=600)
+        load_seconds = time.monotonic() - started
+        load = FleetLoad(hosts, port, lambda: cached_value(daemon, "test/mark/gauge"))
+        load.send(range(LIVE, LIVE + LEAD_IN, INTERVAL))
+        moments = range(LIVE + LEAD_IN, LIVE + LEAD_IN + STEP, INTERVAL)
+        started, cpu, engine = time.monotonic(), cpu_seconds(daemon.pid), cpu_seconds(daemon.pid, "forecast")
+        load.send(moments)
+        rate = len(moments) * hosts * len(READINGS) / (time.monotonic() - started)
+        if state:
+            wait_for(lambda: cached_value(daemon, f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"),
+                     "the last forecast", seconds=600)
+        cost = Cost((cpu_seconds(daemon.pid) - cpu) / STEP, rate, memory_bytes(daemon.pid),
+                    (cpu_seconds(daemon.pid, "forecast") - engine) / STEP, load_seconds=load_seconds)
+        if state:
+            cost.chore_cores = measure_chores(daemon, hosts)
+    return cost
+
+
+def run(sizes: tuple[int, int] = (1000, 10000)) -> None:
+    cores_per_host, bytes_per_host = [], []
+    with tempfile.TemporaryDirectory() as scratch:
+        state = learn_one_host(Path(scratch, "one"))
+        for hosts in sizes:
+            bare = measure_daemon(Path(scratch, f"bare-{hosts}"), hosts, None)
+            full = measure_daemon(Path(scratch, f"full-{hosts}"), hosts, state)
+            cores_per_host.append((full.engine_cores + full.chore_cores) / hosts)
+            bytes_per_host.append((full.memory - bare.memory) / hosts)
+            is_target, title = hosts == sizes[-1], f"{hosts:,} hosts:"
+            report(f"{title} cores, collectd alone", bare.cores)
+            report(f"{title} cores, collectd with the plugin", full.cores + full.chore_cores,
+                   at_most=0.5 if is_target else None)
+            report(f"{title} of that, the engine's thread", full.engine_cores)
+            report(f"{title} of that, saving and status", full.chore_cores)
+            report(f"{title} kB a host, with collectd's cache of the forecasts", bytes_per_host[-1] / 1000,
+                   at_most=160 if is_target else None)
+            report(f"{title} seconds to load the state, in the background", full.load_seconds)
+            report(f"{title} thousand values a second at the peak, collectd alone", bare.values_per_second / 1000)
+            report(f"{title} share of that with the plugin", full.values_per_second / bare.values_per_second,
+                   at_least=0.85 if is_target else None)
+    report("plugin's CPU a host, the larger fleet over the smaller", cores_per_host[1] / cores_per_host[0],
+           at_most=1.25)
+    report("plugin's memory a host, the larger fleet over the smaller", bytes_per_host[1] / bytes_per_host[0],
+           at_most=1.1)
