@@ -16,6 +16,7 @@ PKG_CHECK_MODULES([CORE], [openblas lapacke librrd libcurl jansson libcrypto zli
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 AC_CHECK_HEADER([uthash.h], [], [AC_MSG_ERROR([uthash.h is missing (Debian: uthash-dev)])])
+AC_CHECK_HEADER([png.h], [], [AC_MSG_ERROR([png.h is missing (Debian: libpng-dev)])])
 AC_CHECK_HEADER([csv.h], [], [AC_MSG_ERROR([csv.h is missing (Debian: libcsv-dev)])])
 
 AC_ARG_WITH([simgrid],
@@ -46,8 +47,11 @@ AS_IF([$CC -c $CPPFLAGS $COLLECTD_CFLAGS conftest.c >&AS_MESSAGE_LOG_FD 2>&1],
    AC_MSG_ERROR([install collectd-dev, or give --with-collectd a collectd source tree in which configure has run])])
 
 AC_ARG_WITH([plugindir],
-  [AS_HELP_STRING([--with-plugindir=DIR], [where to install forecast.so @<:@LIBDIR/collectd@:>@])],
-  [], [with_plugindir='${libdir}/collectd'])
+  [AS_HELP_STRING([--with-plugindir=DIR], [where to install forecast.so @<:@without --prefix, the installed collectd's plugin folder; else LIBDIR/collectd@:>@])],
+  [], [with_plugindir='${libdir}/collectd'
+    for folder in /usr/lib/collectd /usr/lib64/collectd /opt/collectd/lib/collectd /usr/local/lib/collectd; do
+      AS_IF([test "$prefix" = NONE && test -f "$folder/cpu.so"], [with_plugindir=$folder])
+    done])
 AC_SUBST([plugindir], [$with_plugindir])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings errors])])

@@ -84,7 +84,7 @@ int engine_config_finish(engine_config_t *config, fault_t *fault) {
                  MIN_HISTORY_STEPS, ENGINE_MAX_HISTORY_STEPS, config->step,
                  config->history);
   if (!(config->upper_level >= 0.5 && config->upper_level <= 0.9999))
-    return FAULT(fault, "the upper bound's level takes 50 to 99.99 percent");
+    return FAULT(fault, "UpperBound takes a percentage from 50 to 99.99");
   if (config->max_hosts == 0)
     return FAULT(fault, "MaxHosts takes a whole number, 1 or more");
   if (finish_horizons(config, fault) != 0 ||

@@ -52,6 +52,7 @@ typedef struct {
   const char *host, *resource;
   int64_t time;
   const char *text;
+  bool is_group;
 } engine_notice_t;
 
 /* Each is optional, runs on the thread that called the engine, and must not

@@ -140,9 +140,12 @@ void series_push(series_t *series, double mean) {
 static void notify(const engine_host_t *host, const series_t *series,
                    engine_notice_kind_t kind, const fault_t *message) {
   const engine_driver_t *driver = &host->engine->driver;
-  engine_notice_t notice = {kind, host->name, series->resource,
+  engine_notice_t notice = {kind,
+                            host->name,
+                            series->resource,
                             host->next_step * host->engine->config.step,
-                            message->text};
+                            message->text,
+                            host->group != NULL};
   if (driver->on_notice != NULL)
     driver->on_notice(driver->context, &notice);
 }
