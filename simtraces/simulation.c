@@ -94,10 +94,11 @@ static void take_report(void *context, size_t target,
                         const engine_report_t *report) {
   const pass_t *pass = context;
   const simulation_t *simulation = pass->simulation;
+  if (report->is_group != shared_rule(simulation)->combine)
+    return;
   const subject_t *subject = &simulation->targets.subjects[target];
   size_t index = subject_index(subject, report->start);
-  if (report->is_group != shared_rule(simulation)->combine ||
-      index == subject->trace->length)
+  if (index == subject->trace->length)
     return;
   if (simulation->keep_forecasts && isnan(simulation->forecasts[target][index]))
     simulation->forecasts[target][index] = (float)report->expected;

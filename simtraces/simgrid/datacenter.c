@@ -97,7 +97,7 @@ static double time_to_drain(const site_t *site) {
   double step = (double)site->simulation->targets.step, longest = 0;
   for (size_t i = 0; i < site->count; i++) {
     const queue_t *queue = &site->queues[i];
-    if (queue->backlog > 0 && queue->allocation > 0)
+    if (queue->backlog > 0)
       longest = fmax(longest, isinf(queue->allocation)
                                   ? step
                                   : queue->backlog / queue->allocation);

@@ -84,9 +84,9 @@ def test_work_that_cannot_finish_is_counted(tmp_path):
 
 def test_the_default_platform_bills_all_work_under_every_policy(tmp_path):
     fleet = write_fleet(tmp_path / "fleet", 3, steps=100)
-    write_trace(tmp_path / "fleet/late.csv", [0] * 24 + [1] * 20, start=START + 40 * STEP)
-    arguments = "simulate", "--engine", "simgrid", "--warmup", "2h", tmp_path / "fleet"
-    work = STEP * (20 + sum(value for values in fleet.values() for value in values[24:] if value > 0))
+    write_trace(tmp_path / "fleet/late.csv", [1] * 44, start=START + 40 * STEP)
+    arguments = "simulate", "--engine", "simgrid", "--min", 1, "--warmup", "2h", tmp_path / "fleet"
+    work = STEP * (44 + sum(value for values in fleet.values() for value in values[24:] if value > 0))
     for row in results(*arguments)["results"]:
         idle = 100 * row["active_hosts"] * row["seconds"]
         assert row["joules"] == pytest.approx(idle + 200 / 32 * work, rel=1e-6)
