@@ -65,7 +65,7 @@ class Prometheus:
         return f"sum({percent} > bool $sla)"
 
     def of_sla(self, percent: str) -> str:
-        return f"{percent} / $sla"
+        return f"100 * {percent} / $sla"
 
     def highest(self, series: str) -> str:
         return f"topk(10, {series})"
@@ -117,10 +117,10 @@ class Graphite:
         return f"aliasByNode(asPercent({', '.join(counts)}, 0), 0)"
 
     def count_over_sla(self, percent: str) -> str:
-        return f"sumSeries(isNonNull(removeBelowValue({self.of_sla(percent)}, 1.000001)))"
+        return f"sumSeries(isNonNull(removeBelowValue({self.of_sla(percent)}, 100.000001)))"
 
     def of_sla(self, percent: str) -> str:
-        return f"invert(scale(invert(offset({percent}, 0.000000001)), $sla))"
+        return f"aliasByNode(asPercent({percent}, $sla), 0)"
 
     def highest(self, series: str) -> str:
         return f"highestCurrent({series}, 10)"
@@ -210,7 +210,7 @@ def host_rows(source: Source) -> list[Row]:
              figure(source, "Forecast in $horizon s", source.latest(scope, AHEAD), ANY_UNIT),
              figure(source, "Allocation", source.latest(scope, "allocation"), ANY_UNIT),
              figure(source, "Violations in a day", violated, "percent"),
-             figure(source, "SLA budget spent", source.of_sla(violated), "percentunit", red_above=1)]),
+             figure(source, "SLA budget spent", source.of_sla(violated), "percent", red_above=100)]),
         (11, [host_chart(source, scope.resource)]),
         *((8, charts[i:i + 2]) for i in range(0, len(charts), 2)),
     ]
@@ -229,7 +229,7 @@ def fleet_rows(source: Source) -> list[Row]:
              figure(source, "Allocation", source.total(source.latest(scope, "allocation")), ANY_UNIT),
              figure(source, "Hosts past their SLA", source.count_over_sla(violated), "none", red_above=0)]),
         (11, [chart(source, "$resource, summed over the hosts", totals, ANY_UNIT)]),
-        (10, [ranking(source, "SLA budget spent in a day", source.of_sla(violated), "percentunit", 1),
+        (10, [ranking(source, "SLA budget spent in a day", source.of_sla(violated), "percent", 100),
               ranking(source, "Forecast in $horizon s, against the allocation",
                       source.percent_of_allocation(scope, AHEAD), "percent", 100)]),
         (7, [chart(source, "The plugin's drops and failures", {"": source.faults}, "short")]),

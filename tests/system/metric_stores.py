@@ -13,8 +13,11 @@ from helpers import ROOT, UNPACKED, free_port, wait_for
 SERVE_GRAPHITE = """
 import sys
 from wsgiref.simple_server import make_server
+from django.core.management import call_command
 from django.core.wsgi import get_wsgi_application
-make_server("127.0.0.1", int(sys.argv[1]), get_wsgi_application()).serve_forever()
+application = get_wsgi_application()
+call_command("migrate", run_syncdb=True)
+make_server("127.0.0.1", int(sys.argv[1]), application).serve_forever()
 """
 
 

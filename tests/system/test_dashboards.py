@@ -118,7 +118,7 @@ def figures(results):
 def check_host(results, last, percent_violated):
     assert figures(results) == pytest.approx({
         "Usage": 1.5, "Forecast in $horizon s": 1.5, "Allocation": 2,
-        "Violations in a day": percent_violated, "SLA budget spent": percent_violated})
+        "Violations in a day": percent_violated, "SLA budget spent": 100 * percent_violated})
     for title in "$resource", *RESOURCES:
         chart = results["timeseries", title]
         assert (chart["Usage"][last], chart["Expected"][last], chart["Allocation"][last]) == (1.5, 3, 2)
@@ -132,7 +132,7 @@ def check_fleet(results, last, percent_violated):
     chart = results["timeseries", "$resource, summed over the hosts"]
     assert chart["Forecast"][last + HORIZON] == pytest.approx(2.95)
     assert latest(results["bargauge", "SLA budget spent in a day"]) == pytest.approx(
-        {"busy": percent_violated, "calm": 0}, abs=1e-6)
+        {"busy": 100 * percent_violated, "calm": 0})
     assert latest(results["bargauge", "Forecast in $horizon s, against the allocation"]) == {
         "busy": 75, "calm": 25}
 

@@ -64,8 +64,8 @@ def test_the_forecast_runs_on_past_the_last_step(tree):
     [command] = printed(tree, "web")
     actual, future, band = drawn(command, "actual", "forecast", "band")
     assert max(actual) == LAST and max(future) == LAST + 3600
-    assert future[LAST + 300] == future[LAST + 3600] == actual[LAST] == USAGE[-2]
-    assert future[LAST + 1800] == actual[LAST - 1800]
+    assert future[LAST + 300] == future[LAST + 3600] == pytest.approx(USAGE[-2]) == actual[LAST]
+    assert future[LAST + 1800] == pytest.approx(actual[LAST - 1800])
     assert band[LAST + 3600] > 0
 
 

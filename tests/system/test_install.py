@@ -1,0 +1,97 @@
+"""What `make install` puts in place: the plugin, the manual pages and the completion."""
+import os
+import re
+import subprocess
+
+import pytest
+
+from helpers import BUILD, COMMAND, ROOT, forecast
+
+SNIPPET = "etc/collectd/collectd.conf.d/forecast.conf"
+
+
+def make(target, root):
+    subprocess.run(["make", "-s", "-C", BUILD, target, f"DESTDIR={root}"], check=True, capture_output=True)
+
+
+def only(root, pattern):
+    [path] = root.rglob(pattern)
+    return path
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    root = tmp_path_factory.mktemp("root")
+    make("install", root)
+    return root
+
+
+@pytest.fixture(scope="module")
+def options():
+    """{command: its flags}"""
+    return {name: re.findall(r"^  (--[\w-]+)", forecast(name, "--help").stdout, re.M)
+            for name in re.findall(r"^  (\w+)", forecast("--help").stdout, re.M)}
+
+
+def rendered(page):
+    done = subprocess.run(["groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=200n", page],
+                          capture_output=True, text=True, check=True)
+    assert not done.stderr
+    return done.stdout
+
+
+def test_the_plugin_is_a_file_and_the_receiver_can_run(installed):
+    assert not only(installed, "collectd/forecast.so").is_symlink()
+    assert os.access(only(installed, "conf/webhook/receiver.py"), os.X_OK)
+
+
+def test_uninstall_leaves_no_file(tmp_path):
+    make("install", tmp_path)
+    make("uninstall", tmp_path)
+    assert not [path for path in tmp_path.rglob("*") if not path.is_dir()]
+
+
+def test_the_commands_page_has_every_flag_under_its_command(installed, options):
+    parts = re.split(r"^   (\w+) \[OPTION\].*", rendered(only(installed, "collectd-forecast.1")), flags=re.M)
+    assert options["graph"] and options == {name: re.findall(r"^ {7}(--[\w-]+)", text, re.M)
+                                            for name, text in zip(parts[1::2], parts[2::2])}
+
+
+def test_the_config_page_has_every_key(installed):
+    page = rendered(only(installed, "collectd-forecast.5"))
+    keys = set(re.findall(r"^\s*<?([A-Z]\w+) ", (ROOT / "conf/example.conf").read_text(), re.M))
+    assert len(keys) > 40 and keys <= set(re.findall(r"\w+", page))
+    assert not re.search(r"`|\*\*|\]\(|@[A-Z]+@|\|-", page)
+
+
+def completions(installed, *words):
+    script = ('. "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'
+              '_collectd_forecast "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[*]}"')
+    return subprocess.run(["bash", "-c", script, "bash", only(installed, "completions/*"), COMMAND, *words],
+                          capture_output=True, text=True, check=True).stdout.split()
+
+
+def test_completion(installed, options):
+    assert completions(installed, "") == ["--help", "--version", *options]
+    assert completions(installed, "simulate", "--") == ["--help", *options["simulate"]]
+    assert completions(installed, "graph", "--resource", "net") == ["net_rx", "net_tx"]
+    assert completions(installed, "simulate", "some-fi") == []
+
+
+def test_removing_the_package_sets_the_snippet_aside_until_it_is_back(tmp_path):
+    def run(script, action):
+        return subprocess.run(["sh", ROOT / "debian" / script, action], capture_output=True, text=True,
+                              env=dict(os.environ, DPKG_ROOT=str(tmp_path)), check=True).stderr
+
+    snippet, text = tmp_path / SNIPPET, "LoadPlugin forecast # edited\n"
+    snippet.parent.mkdir(parents=True)
+    snippet.write_text(text)
+    run("postrm", "upgrade")
+    assert snippet.exists()
+    assert run("postrm", "remove") == "" and not list(snippet.parent.glob("*.conf"))
+    run("preinst", "install")
+    assert snippet.read_text() == text
+    (snippet.parent / "mine.conf").write_text(text)
+    assert "mine.conf" in run("postrm", "remove")
+    run("postrm", "purge")
+    assert [path.name for path in snippet.parent.iterdir()] == ["mine.conf"]
