@@ -15,10 +15,10 @@ function table_row(    cells, count, i) {
       print ".br\n" inline(headings[i] ": " cells[i])
 }
 
-/^```/ { in_code = !in_code; print in_code ? ".IP\n.EX" : ".EE"; next }
+/^```/ { in_code = !in_code; titled = 0; print in_code ? ".IP\n.EX" : ".EE"; next }
 in_code { print escape($0); next }
 /^\|-/ { next }
-/^\| / { table_row(); next }
+/^\| / { table_row(); titled = 0; next }
 /^$/ { in_table = 0; gap = 1; next }
 /^# / { print ".SH DESCRIPTION"; titled = 1; next }
 /^## / { print ".SH " escape(toupper(substr($0, 4))); titled = 1; next }

@@ -1,6 +1,7 @@
 """What `make install` puts in place: the plugin, the manual pages and the completion."""
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -45,8 +46,8 @@ def test_the_plugin_is_a_file_and_the_receiver_can_run(installed):
     assert os.access(only(installed, "conf/webhook/receiver.py"), os.X_OK)
 
 
-def test_uninstall_leaves_no_file(tmp_path):
-    make("install", tmp_path)
+def test_uninstall_leaves_no_file(installed, tmp_path):
+    shutil.copytree(installed, tmp_path, dirs_exist_ok=True)
     make("uninstall", tmp_path)
     assert not [path for path in tmp_path.rglob("*") if not path.is_dir()]
 
@@ -59,7 +60,7 @@ def test_the_commands_page_has_every_flag_under_its_command(installed, options):
 
 def test_the_config_page_has_every_key(installed):
     page = rendered(only(installed, "collectd-forecast.5"))
-    keys = set(re.findall(r"^\s*<?([A-Z]\w+) ", (ROOT / "conf/example.conf").read_text(), re.M))
+    keys = set(re.findall(r"`([A-Z]\w+)`", (ROOT / "docs/configuration.md").read_text()))
     assert len(keys) > 40 and keys <= set(re.findall(r"\w+", page))
     assert not re.search(r"`|\*\*|\]\(|@[A-Z]+@|\|-", page)
 
