@@ -3,17 +3,12 @@
 #ifndef ALGORITHMS_FEEDBACK_H
 #define ALGORITHMS_FEEDBACK_H
 
-#include "base/store.h"
+#include "algorithms/pending.h"
 
 typedef struct {
-  size_t horizon; /* steps */
-  size_t length;  /* errors averaged; 0 for no feedback */
-  /* Forecasts wait in a bounded ring for their step. At a horizon longer than
-   * the ring, only those for every `stride`th step do. */
-  size_t slots, stride;
-  int64_t *due; /* per slot: the step's number */
-  float *forecasts;
-  float *errors; /* a ring of `length` */
+  size_t length;     /* errors averaged; 0 for no feedback */
+  pending_t pending; /* corrected forecasts */
+  float *errors;     /* a ring of `length` */
   int64_t *next_error, *is_full;
 } feedback_t;
 
@@ -23,7 +18,6 @@ feedback_t feedback_create(store_t *store, size_t horizon, size_t length);
 void feedback_observe(const feedback_t *feedback, int64_t now, float actual);
 
 /* Corrects the forecast made at step `now`, once `length` errors are known. */
-double feedback_correct(const feedback_t *feedback, int64_t now,
-                        double forecast);
+double feedback_correct(feedback_t *feedback, int64_t now, double forecast);
 
 #endif

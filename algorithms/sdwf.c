@@ -63,6 +63,7 @@ static const param_t params[] = {
 enum { INPUT_SCALER, TARGET_SCALER, SCALER_COUNT };
 
 typedef struct {
+  size_t horizon;
   scaler_t *scalers;
   float *weights;
   feedback_t feedback;
@@ -96,6 +97,7 @@ static void *create(const model_setup_t *setup, store_t *store) {
                                    params_flag(setup->params, CENTRED)};
   for (size_t i = 0; i < setup->horizon_count; i++) {
     forecaster_t *forecaster = &sdwf->forecasters[i];
+    forecaster->horizon = setup->horizons[i];
     forecaster->scalers =
         (scaler_t *)store_doubles(store, (size_t)SCALER_COUNT * SCALER_SIZE);
     forecaster->weights =
@@ -136,7 +138,7 @@ static sdwf_batch_t make_batch(const sdwf_t *sdwf,
   scaler_t *scalers = forecaster->scalers;
   scalers[INPUT_SCALER] = gather_changes(sdwf, examples, 1, changes);
   scalers[TARGET_SCALER] =
-      gather_changes(sdwf, examples, forecaster->feedback.horizon, changes);
+      gather_changes(sdwf, examples, forecaster->horizon, changes);
   scaler_apply(scalers[TARGET_SCALER], changes, examples->count);
   size_t inputs = sdwf->network.inputs;
   sdwf_batch_t batch = sdwf_batch_create(&sdwf->network, examples->count);
@@ -207,9 +209,9 @@ static bool observe(void *state, const model_setup_t *setup,
 
 static int predict(void *state, const model_setup_t *setup,
                    const model_view_t *view, forecast_t *forecasts) {
-  const sdwf_t *sdwf = state;
+  sdwf_t *sdwf = state;
   for (size_t i = 0; i < setup->horizon_count; i++) {
-    const forecaster_t *forecaster = &sdwf->forecasters[i];
+    forecaster_t *forecaster = &sdwf->forecasters[i];
     float values[MAX_INPUTS + 1];
     history_fill(view->target, sdwf->network.inputs + 1, values);
     float latest = values[sdwf->network.inputs];

@@ -19,20 +19,21 @@ typedef struct {
   float *series; /* the scaled window, then the steps predicted */
   float *costs, *scratch;
   scaler_t scaler;
-  float level; /* of the latest step, smoothed */
+  float level;   /* of the latest step, smoothed */
+  double lowest; /* of the measured window */
 } iteration_t;
 
 static bool learns_changes(const params_t *params) {
   return params_size(params, SVR_SERIES) == SVR_CHANGES;
 }
 
-static size_t steps_needed(const params_t *params) {
+size_t svr_window_steps(const params_t *params) {
   return params_size(params, SVR_POINTS) + params_size(params, SVR_LAGS) +
          (learns_changes(params) ? 1 : 0);
 }
 
 model_schedule_t svr_window_schedule(const model_setup_t *setup) {
-  return (model_schedule_t){.min_steps = steps_needed(setup->params),
+  return (model_schedule_t){.min_steps = svr_window_steps(setup->params),
                             .refit_steps = steps_in(DAY, setup->step)};
 }
 
@@ -65,9 +66,10 @@ void svr_window_weights(size_t points, size_t predicted, float *weights) {
 
 static void load_window(iteration_t *iteration, const svr_state_t *state,
                         const history_t *history) {
-  size_t count = steps_needed(iteration->params);
+  size_t count = svr_window_steps(iteration->params);
   float *series = iteration->series;
   history_fill(history, count, series);
+  iteration->lowest = scaler_range(series, count).offset;
   if (iteration->extras.noise_ratio > 0)
     kalman_smooth(series, count, iteration->extras.noise_ratio,
                   iteration->costs);
@@ -80,23 +82,28 @@ static void load_window(iteration_t *iteration, const svr_state_t *state,
   scaler_apply(iteration->scaler, series, count);
 }
 
+smo_problem_t svr_window_problem(const params_t *params, const float *series,
+                                 const float *costs) {
+  return (smo_problem_t){.series = series,
+                         .costs = costs,
+                         .samples = params_size(params, SVR_POINTS),
+                         .lags = params_size(params, SVR_LAGS),
+                         .gamma = (float)params->value[SVR_GAMMA],
+                         .epsilon = (float)params->value[SVR_EPSILON],
+                         .tolerance = (float)params->value[SVR_TOLERANCE]};
+}
+
 /* Trains on the latest points, forecasts among them, and appends the next. */
 static void extend(const iteration_t *iteration, size_t predicted) {
-  const double *value = iteration->params->value;
   bool weighted = iteration->extras.weighted;
-  float cost = (float)value[SVR_COST];
+  float cost = (float)iteration->params->value[SVR_COST];
   if (weighted)
     svr_window_weights(iteration->points, predicted, iteration->costs);
   for (size_t i = 0; i < iteration->points; i++)
     iteration->costs[i] = weighted ? cost * iteration->costs[i] : cost;
   float *window = iteration->series + predicted;
-  smo_problem_t problem = {.series = window,
-                           .costs = iteration->costs,
-                           .samples = iteration->points,
-                           .lags = iteration->lags,
-                           .gamma = (float)value[SVR_GAMMA],
-                           .epsilon = (float)value[SVR_EPSILON],
-                           .tolerance = (float)value[SVR_TOLERANCE]};
+  smo_problem_t problem =
+      svr_window_problem(iteration->params, window, iteration->costs);
   window[problem.samples + problem.lags] =
       smo_predict(&problem, iteration->scratch);
 }
@@ -112,7 +119,8 @@ static double forecast_at(const iteration_t *iteration, size_t horizon) {
     share *= iteration->params->value[SVR_DAMPING];
     level += share * scaler_undo(iteration->scaler, predicted[i]);
   }
-  return level;
+  /* A fall that goes on past the idle level would end in a forecast of zero. */
+  return fmax(level, iteration->lowest);
 }
 
 int svr_window_predict(const svr_state_t *state, const model_setup_t *setup,

@@ -108,6 +108,12 @@ int svr_window_predict(const svr_state_t *state, const model_setup_t *setup,
                        const history_t *history, svr_extras_t extras,
                        forecast_t *forecasts);
 
+/* The measured steps in a window. */
+size_t svr_window_steps(const params_t *params);
+
+smo_problem_t svr_window_problem(const params_t *params, const float *series,
+                                 const float *costs);
+
 /* The weights of `points` samples, oldest first, of which the last `predicted`
  * have a forecast as their target. They rise to 1 over the measured ones, then
  * fall. */
