@@ -72,7 +72,8 @@ static void format_number(double value, cell_kind_t kind, char *text) {
   else if (kind == CELL_NUMBER)
     snprintf(text, TABLE_CELL_SIZE, "%.4g", value);
   else
-    snprintf(text, TABLE_CELL_SIZE, "%.*f", decimals[kind], rounded(value, decimals[kind]));
+    snprintf(text, TABLE_CELL_SIZE, "%.*f", decimals[kind],
+             rounded(value, decimals[kind]));
 }
 
 const char *table_cell(const json_t *row, const column_t *column,

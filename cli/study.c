@@ -106,7 +106,8 @@ replay_t study_start(study_t *study, size_t passes) {
 }
 
 int study_check_scored(const workload_t *workload, size_t scored_hosts) {
-  const char *cause = "too short for the warm-up, or for a first forecast or allocation";
+  const char *cause =
+      "too short for the warm-up, or for a first forecast or allocation";
   if (scored_hosts == 0)
     return command_fail(EXIT_BAD_DATA, "nothing to score: the traces are %s",
                         cause);

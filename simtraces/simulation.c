@@ -12,7 +12,7 @@ typedef struct {
   const simulation_t *simulation;
   trial_t *trials;
   size_t delay;    /* steps from a decision's own to the first that it covers */
-  double *pending; /* by target, a ring of `delay` decisions */
+  double *pending; /* by target, a ring of what is due in delay + 1 steps */
   datacenter_load_t *loads; /* by target */
 } pass_t;
 
@@ -63,7 +63,8 @@ static double allocation_of(const pass_t *pass, const trial_t *trial,
 }
 
 static double *pending_at(const pass_t *pass, size_t target, size_t index) {
-  return &pass->pending[target * pass->delay + index % pass->delay];
+  size_t ring = pass->delay + 1;
+  return &pass->pending[target * ring + index % ring];
 }
 
 /* The allocation of a step that the engine has yet to be told of. */
@@ -78,7 +79,7 @@ static void record(const pass_t *pass, size_t target, size_t index,
   const simulation_t *simulation = pass->simulation;
   const trial_t *trial = &pass->trials[reported->rule];
   if (pass->pending != NULL)
-    *pending_at(pass, target, index) = reported->decided;
+    *pending_at(pass, target, index + pass->delay) = reported->decided;
   double demand = simulation_demand(simulation, target, index);
   double allocation =
       allocation_of(pass, trial, target, index, reported->in_force);
@@ -165,7 +166,7 @@ static int close_loop(pass_t *pass, driver_hooks_t *hooks) {
   const simulation_t *simulation = pass->simulation;
   size_t count = simulation->targets.count;
   pass->delay = steps_in(pass->trials->rule.lead, simulation->targets.step) + 1;
-  pass->pending = new_gaps(count * pass->delay);
+  pass->pending = new_gaps(count * (pass->delay + 1));
   pass->loads = calloc(count, sizeof(*pass->loads));
   hooks->on_value =
       simulation->datacenter.serve != NULL ? show_served : cap_usage;

@@ -101,7 +101,7 @@ int workload_sum(const workload_t *workload, const char *name,
     return -1;
   total->column_count = 1;
   total->columns->resource = strdup(workload->resource);
-  total->columns->mean = malloc(total->length * sizeof(double));
+  total->columns->mean = calloc(total->length, sizeof(double));
   if (total->columns->resource == NULL || total->columns->mean == NULL)
     return -1;
   for (size_t i = 0; i < total->length; i++)

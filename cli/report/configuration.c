@@ -114,8 +114,7 @@ static void write_limits(const block_t *block, const rule_t *rule,
 }
 
 static void write_rule(block_t *block, const rule_t *rule, int64_t step) {
-  fprintf(block->file, "\n  <Provision \"%s\">\n",
-          rule->name);
+  fprintf(block->file, "\n  <Provision \"%s\">\n", rule->name);
   block->indent = "    ";
   write_line(block, "# For all hosts; choose some with Host \"/regex/\".");
   if (resource_unit(rule->resource).name[0] == '\0')

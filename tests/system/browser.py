@@ -63,8 +63,9 @@ class Browser:
 
     def drag(self, selector, start=0.5, end=0.5):
         """Press and release the mouse at these shares of the element's width: by default, a click."""
-        box = self.value(f"""(e => (e.scrollIntoView({{block: "center"}}), e.getBoundingClientRect().toJSON()))
-                             (document.querySelector({json.dumps(selector)}))""")
+        element = f"document.querySelector({json.dumps(selector)})"
+        self.value(element + ".scrollIntoView({block: 'center'})")
+        box = self.value(element + ".getBoundingClientRect().toJSON()")
         for kind, share in (("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end)):
             self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1,
                       x=box["x"] + share * box["width"], y=box["y"] + box["height"] / 2)

@@ -64,7 +64,7 @@ def test_a_group_s_members_come_and_go(tmp_path):
     write_trace(tmp_path / "fleet/b.csv", [2] * 100, start=START + 100 * STEP)
     found = allocations(tmp_path, *REACTIVE, "--combine", "--member-timeout", "30m", "--warmup", "1h",
                         tmp_path / "fleet")["combined", "hpa"]
-    assert [found[i] for i in (100, 101, 205, 215)] == [2, 6, 6, 2]
+    assert [found[i] for i in (100, 102, 205, 215)] == [2, 6, 6, 2]
     demands = read_dump(tmp_path / "dump.csv", KEYS, "demand")["combined", "hpa"]
     assert demands == {i: 3 if 100 <= i < 200 else 1 for i in range(12, 300)}
 

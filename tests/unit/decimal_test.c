@@ -21,11 +21,13 @@ static double any_number(unsigned short seed[3], int index) {
 START_TEST(writes_what_people_would) {
   ck_assert_str_eq(ended(decimal_integer(text, 0)), "0");
   ck_assert_str_eq(ended(decimal_integer(text, 1700000100)), "1700000100");
-  ck_assert_str_eq(ended(decimal_integer(text, INT64_MIN)), "-9223372036854775808");
+  ck_assert_str_eq(ended(decimal_integer(text, INT64_MIN)),
+                   "-9223372036854775808");
   ck_assert_str_eq(ended(decimal_exact(text, 0)), "0");
   ck_assert_str_eq(ended(decimal_exact(text, 0.025)), "0.025");
   ck_assert_str_eq(ended(decimal_exact(text, 1200)), "1200");
-  ck_assert_str_eq(ended(decimal_exact(text, 0.1 + 0.2)), "0.30000000000000004");
+  ck_assert_str_eq(ended(decimal_exact(text, 0.1 + 0.2)),
+                   "0.30000000000000004");
   ck_assert_str_eq(ended(decimal_rounded(text, 0.1 + 0.2, 15)), "0.3");
   ck_assert_str_eq(ended(decimal_rounded(text, 9.9996, 4)), "10");
   ck_assert_str_eq(ended(decimal_rounded(text, -1.5, 4)), "-1.5");

@@ -17,22 +17,22 @@ static placement_t empty_site(size_t host_count, size_t vm_count) {
   return (placement_t){hosts, host_count, vms, vm_count};
 }
 
-static void resize(placement_t *site, const double *sizes) {
-  for (size_t i = 0; i < site->vm_count; i++)
+static void resize(placement_t *site, const double sizes[MOST]) {
+  for (size_t i = 0; i < MOST; i++)
     vms[i].size = sizes[i];
   placement_update(site);
 }
 
 START_TEST(moves_the_least_and_comes_back_only_with_room_to_spare) {
   placement_t site = empty_site(3, 3);
-  resize(&site, (double[]){4, 2, 1});
+  resize(&site, (double[MOST]){4, 2, 1});
   ck_assert_uint_eq(hosts[0].guests, 3);
-  resize(&site, (double[]){6.5, 2, 1});
+  resize(&site, (double[MOST]){6.5, 2, 1});
   ck_assert_uint_eq(vms[1].host, 1);
   ck_assert_uint_eq(hosts[0].guests, 2);
-  resize(&site, (double[]){5, 2, 1});
+  resize(&site, (double[MOST]){5, 2, 1});
   ck_assert(placement_is_on(&site, 1));
-  resize(&site, (double[]){4, 2, 1});
+  resize(&site, (double[MOST]){4, 2, 1});
   ck_assert(!placement_is_on(&site, 1));
   ck_assert(!placement_is_on(&site, 2));
 }
@@ -40,7 +40,7 @@ END_TEST
 
 START_TEST(shares_hosts_when_there_is_no_room) {
   placement_t site = empty_site(2, 3);
-  resize(&site, (double[]){7, 5, 6});
+  resize(&site, (double[MOST]){7, 5, 6});
   ck_assert_double_eq(hosts[0].reserved, 7);
   ck_assert_double_eq(hosts[1].reserved, 11);
 }
