@@ -1,6 +1,4 @@
 """What each model costs with its defaults over a month of one series, beside R's auto.arima refit weekly."""
-import json
-
 import harness
 from arima_peer import weekly_cpu_seconds
 
@@ -8,9 +6,17 @@ from arima_peer import weekly_cpu_seconds
 SERIES = ("services/nasa-requests.csv", "services/azure2019-cluster-cpu.csv", "vms/110.csv.gz")
 
 
+def backtest_seconds(model: str, name: str) -> float:
+    """Of the whole command, whereas R's start and reading are left out."""
+    command = (harness.COMMAND, "backtest", "--model", model, "--threads", 1, harness.trace(name))
+    return harness.measure(*command).cpu_seconds
+
+
 def run() -> None:
     peers = {name: weekly_cpu_seconds([harness.trace(name)]) for name in SERIES}
     for name, seconds in peers.items():
         harness.report(f"auto.arima on {name}: CPU seconds", seconds)
-    for line in harness.measure(harness.BUILD / "model-bytes").output.splitlines():
-        model, kept = line.split()
+    for model, kept in map(str.split, harness.measure(harness.BUILD / "model-bytes").output.splitlines()):
+        ratio = max(backtest_seconds(model, name) / seconds for name, seconds in peers.items())
+        harness.report(f"{model}: CPU time over auto.arima's, on its worst series", ratio, at_most=3)
+        harness.report(f"{model}: kB kept", int(kept) / 1000, at_most=512)

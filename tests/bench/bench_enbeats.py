@@ -54,6 +54,8 @@ def peer(resource: str, build: Callable[[int], nn.Module], uses_rcorr: bool) -> 
 
 
 def run() -> None:
+    scores = harness.refereed(["backtest", "--model", "enbeats", "--horizon", "5m"], harness.trace("services"))
+    harness.report("services, relative RMSE with defaults", scores[0]["rel_rmse"], at_most=0.95)
     for resource in RESOURCES:
         harness.report(f"{resource}, R2: last value", backtest(resource, "naive", []))
         for name, settings in VARIANTS.items():

@@ -106,7 +106,7 @@ def test_holtwinters_fits_a_season_through_gaps(tmp_path, horizon):
     values = seasonal_process(24, 2000)
     values[5:990:7] = values[600:650] = numpy.nan
     ours = frozen_forecasts("holtwinters", write_trace(tmp_path, values), tmp_path, horizon, period=24 * STEP)
-    assert rmse(ours[horizon:] - values[1000 + horizon:]) < 1.3  # the noise alone is 1, the season 6
+    assert rmse(ours - values[-len(ours):]) < 1.3  # the noise alone is 1, the season 6
 
 
 @pytest.mark.parametrize("model", ["bpnn", "enbeats"])

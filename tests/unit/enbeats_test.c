@@ -23,11 +23,12 @@ static void advance(host_t *host, size_t steps) {
 }
 
 static void open_host(host_t *host) {
-  *host = (host_t){.target = history_create((size_t)2 * STEPS, 0),
-                   .leader = history_create((size_t)2 * STEPS, 0),
-                   .peer = {42, &host->leader},
-                   .view = {&host->target, &host->peer, 1, NULL},
-                   .next = 20};
+  *host = (host_t){
+      .target = history_create((size_t)2 * STEPS, 0),
+      .leader = history_create((size_t)2 * STEPS, 0),
+      .peer = {42, &host->leader},
+      .view = {.target = &host->target, .peers = &host->peer, .peer_count = 1},
+      .next = 20};
   advance(host, STEPS);
 }
 
@@ -39,7 +40,7 @@ static void close_host(host_t *host) {
 static model_t *fitted(model_choice_t *choice, const host_t *host) {
   static const size_t horizon = 1;
   ck_assert_int_eq(model_choice_set(choice, "lags", "4", NULL), 0);
-  model_setup_t setup = {&choice->params, 300, STEPS, &horizon, 1, 1, NULL};
+  model_setup_t setup = {&choice->params, 300, STEPS, &horizon, 1, .seed = 1};
   model_t *model = model_create(choice->descriptor, &setup);
   ck_assert_int_eq(model_fit(model, &host->view, NULL, NULL), 0);
   return model;

@@ -68,7 +68,8 @@ START_TEST(rcorr_takes_the_correlated_peers_strongest_first) {
     for (int i = 0; i <= PEERS; i++)
       history_push(&histories[i], (float)values[i]);
   }
-  model_view_t view = {histories, peers, PEERS, NULL};
+  model_view_t view = {
+      .target = histories, .peers = peers, .peer_count = PEERS};
   rcorr_t chosen;
   ck_assert_int_eq(rcorr_select(&chosen, &view, COUNT, RCORR_THRESHOLD), 0);
   ck_assert_uint_eq(chosen.count, 2);
