@@ -1,31 +1,24 @@
 #include "cli/replay_feed.h"
 
-#include "base/text.h"
 #include "engine/sample.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* As collectd has it: a slash, which would end the field, becomes "_". */
-static int name_field(const char *name, char field[ENGINE_NAME_SIZE],
-                      fault_t *fault) {
-  char text[2 * ENGINE_NAME_SIZE];
-  size_t length = strlen(text_printable(name, text, sizeof(text)));
-  if (length == 0 || length >= ENGINE_NAME_SIZE)
-    return FAULT(fault, "a name in collectd has 1 to %d bytes, unlike \"%s\"",
-                 ENGINE_NAME_SIZE - 1, text);
-  for (size_t i = 0; i <= length; i++)
-    field[i] = (char)(text[i] == '/' ? '_' : text[i]);
-  return 0;
+/* As collectd has it: a slash, which would end the field, becomes "_". The
+ * readers have already made names printable, and short enough. */
+static void name_field(const char *name, char field[ENGINE_NAME_SIZE]) {
+  snprintf(field, ENGINE_NAME_SIZE, "%s", name);
+  for (char *slash = field; (slash = strchr(slash, '/')) != NULL;)
+    *slash = '_';
 }
 
 static int add_series(feed_t *feed, const trace_t *trace,
                       const trace_column_t *column, fault_t *fault) {
   char host[ENGINE_NAME_SIZE], resource[ENGINE_NAME_SIZE], *input, *output;
-  if (name_field(trace->host, host, fault) != 0 ||
-      name_field(column->resource, resource, fault) != 0)
-    return -1;
+  name_field(trace->host, host);
+  name_field(column->resource, resource);
   if (asprintf(&input, "%s/replay-%s/gauge", host, resource) < 0)
     return FAULT(fault, "out of memory");
   if (asprintf(&output, "%s/forecast-%s/gauge-actual", host, resource) < 0) {

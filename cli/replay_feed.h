@@ -22,7 +22,7 @@ typedef struct {
   int64_t first, last; /* starts of the earliest and the latest step */
 } feed_t;
 
-/* Refuses names that collectd cannot hold, or cannot tell apart. The traces
+/* Refuses names that collectd cannot tell apart. The traces
  * must outlive the feed. Call feed_free whether it fails or not. */
 int feed_init(feed_t *feed, const trace_set_t *set, fault_t *fault);
 void feed_free(feed_t *feed);

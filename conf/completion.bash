@@ -12,6 +12,9 @@ _collectd_forecast() {
   else
     case $previous in
       --resource) choices="cpu memory net_rx net_tx disk_read disk_write" ;;
+      --model | --policy)
+        choices=$("$program" models 2>/dev/null | awk -F "[ :]" -v kind="${previous#--}" '$1 == kind { print $2 }')
+        ;;
       --format) choices="png svg" ;;
       --shift) choices="weeks steps" ;;
       *) return ;;

@@ -76,6 +76,8 @@ def test_completion(installed, options):
     assert completions(installed, "") == ["--help", "--version", *options]
     assert completions(installed, "simulate", "--") == ["--help", *options["simulate"]]
     assert completions(installed, "graph", "--resource", "net") == ["net_rx", "net_tx"]
+    assert completions(installed, "simulate", "--policy", "s") == ["sla", "static"]
+    assert completions(installed, "backtest", "--model", "ks") == ["kswsvr"]
     assert completions(installed, "simulate", "some-fi") == []
 
 
