@@ -27,7 +27,7 @@ int names_list(const char *folder, const char *prefix, const char *suffix,
   int count = scandir(folder, &entries, NULL, versionsort);
   if (count < 0)
     return FAULT(fault, "cannot read %s: %s", folder, strerror(errno));
-  names->items = calloc((size_t)count + 1, sizeof(*names->items));
+  *names = (names_t){.items = calloc((size_t)count + 1, sizeof(char *))};
   bool failed = names->items == NULL;
   for (int i = 0; i < count; i++) {
     const char *name = entries[i]->d_name;
