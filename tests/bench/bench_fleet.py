@@ -15,13 +15,13 @@ import time
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from fleet_load import INTERVAL, READINGS, FleetLoad, host_name
 from harness import ROOT, report
 
 sys.path.append(str(ROOT / "tests/system"))
-from collectd import START, Collectd, replayed  # noqa: E402
+from collectd import START, Collectd, putval, replayed  # noqa: E402
 from helpers import free_port, wait_for  # noqa: E402
 from workloads import DAY, demand, interleaved  # noqa: E402
 
@@ -33,11 +33,18 @@ SAVE_INTERVAL, STATUS_INTERVAL_PER_HOST = 900, 0.01  # seconds, by default
 LEVELS = {"cpu": 0.4, "memory": 5e8, "net_rx": 5e4, "net_tx": 5e4, "disk_read": 5e4, "disk_write": 5e4}
 PLUGIN = 'WarmStart false\nSaveInterval "52w"\n<Provision "advice">\n Unit 0.25\n</Provision>'
 
+# With this Timeout no value expires from collectd's cache, however slow the machine.
+NETWORK = 'Timeout 1000\nLoadPlugin network\n<Plugin network>\n Listen "127.0.0.1" "{port}"\n</Plugin>\n'
+NO_WRITER = '<Chain "PostCache">\n Target stop\n</Chain>'  # or collectd logs each value that it cannot write
+
 
 def learn_one_host(folder: Path) -> Path:
     with Collectd(folder, PLUGIN) as daemon:
-        daemon.put(interleaved(*(replayed(host_name(0), name, [level * v for v in demand(HISTORY + 1, seed)])
+        daemon.put(interleaved(*(replayed(host_name(0), name, [level * v for v in demand(HISTORY, seed)])
                                  for seed, (name, level) in enumerate(LEVELS.items()))))
+        # With this interval, the step that is measured does not wait long for more of these.
+        daemon.put(putval(f"{host_name(0)}/replay-{name}/gauge", LIVE, level, interval=INTERVAL)
+                   for name, level in LEVELS.items())
         daemon.drain()
     return Path(daemon.state_dir)
 
@@ -64,12 +71,10 @@ def memory_bytes(pid: int) -> int:
     return 1024 * int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
 
 
-def cached_value(daemon: Any, identifier: str) -> float:
+def cached_value(connection: IO[str], identifier: str) -> float:
     """0 if there is none."""
-    with socket.socket(socket.AF_UNIX) as connection, connection.makefile() as reply:
-        connection.connect(str(daemon.socket))
-        connection.sendall(f"GETVAL {identifier}\n".encode())
-        return float(reply.readline().split("=")[1]) if reply.readline().startswith("1 ") else 0
+    print("GETVAL", identifier, file=connection, flush=True)
+    return float(connection.readline().split("=")[1]) if connection.readline().startswith("1 ") else 0
 
 
 def flush(daemon: Any) -> dict[str, Any]:
@@ -105,26 +110,25 @@ def measure_chores(daemon: Any, hosts: int) -> float:
 
 def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:
     port = free_port(socket.SOCK_DGRAM)
-    network = f'LoadPlugin network\n<Plugin network>\n Listen "127.0.0.1" "{port}"\n</Plugin>'
-    # No value may expire from collectd's cache, however slow the machine.
-    daemon = Collectd(folder, PLUGIN if state else None, "Timeout 1000\n" + network, write_threads=5,
-                      record=False)
+    extra = NETWORK.format(port=port) + ("" if state else NO_WRITER)
+    daemon = Collectd(folder, PLUGIN if state else None, extra, write_threads=5, record=False)
     if state:
         copy_state(state, daemon.state_dir, hosts)
     started = time.monotonic()
-    with daemon:
+    with daemon, socket.socket(socket.AF_UNIX) as client, client.makefile("rw") as connection:
+        client.connect(str(daemon.socket))
         if state:
             wait_for((daemon.state_dir / "status.jsonl").exists, "the state to load", seconds=600)
         load_seconds = time.monotonic() - started
-        load = FleetLoad(hosts, port, lambda: cached_value(daemon, "test/mark/gauge"))
+        load = FleetLoad(hosts, port, lambda: cached_value(connection, "test/mark/gauge"))
         load.send(range(LIVE, LIVE + LEAD_IN, INTERVAL))
         moments = range(LIVE + LEAD_IN, LIVE + LEAD_IN + STEP, INTERVAL)
         started, cpu, engine = time.monotonic(), cpu_seconds(daemon.pid), cpu_seconds(daemon.pid, "forecast")
         load.send(moments)
         rate = len(moments) * hosts * len(READINGS) / (time.monotonic() - started)
         if state:
-            wait_for(lambda: cached_value(daemon, f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"),
-                     "the last forecast", seconds=600)
+            wait_for(lambda: cached_value(connection, f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"),
+                     "the last forecast", seconds=120)
         cost = Cost((cpu_seconds(daemon.pid) - cpu) / STEP, rate, memory_bytes(daemon.pid),
                     (cpu_seconds(daemon.pid, "forecast") - engine) / STEP, load_seconds=load_seconds)
         if state:
