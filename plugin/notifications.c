@@ -62,13 +62,15 @@ void notifications_queue_action(service_t *service, size_t rule,
 void notifications_queue_notice(void *context, const engine_notice_t *notice) {
   service_t *service = context;
   bool is_good = notice->kind == NOTICE_SLA_REACHABLE;
-  log_message(is_good ? LOG_INFO : LOG_WARNING, "%s of %s: %s",
-              notice->resource, notice->host, notice->text);
+  const char *prefix = notice->is_group ? GROUP_PREFIX : "";
+  log_message(is_good ? LOG_INFO : LOG_WARNING, "%s of %s%s: %s",
+              notice->resource, prefix, notice->host, notice->text);
   queued_notification_t head = {
       .event = notice->kind == NOTICE_MODEL ? "model" : "sla",
       .severity = is_good ? NOTIF_OKAY : NOTIF_WARNING,
       .time = notice->time};
   const queue_part_t parts[] = {{&head, sizeof(head)},
+                                {prefix, strlen(prefix)},
                                 queue_text(notice->host),
                                 queue_text(notice->resource),
                                 queue_text(notice->text)};
