@@ -1,6 +1,7 @@
 #include "simtraces/read/bytes.h"
 
 #include "base/util.h"
+#include "simtraces/read/limits.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,9 +13,9 @@
 
 enum {
   MEBIBYTE = 1 << 20,
-  FIRST_BUFFER = 1 << 16,    /* bytes, where the size is not known */
-  MAX_GUESS = 64 * MEBIBYTE, /* allocated on a gzip trailer's word alone */
-  MAX_CHUNK = 1 << 30,       /* zlib counts in 32 bits */
+  FIRST_BUFFER = 1 << 16, /* bytes, where the size is not known */
+  MAX_GUESS = LIMIT_FREE_MEBIBYTES * MEBIBYTE, /* on a trailer's word alone */
+  MAX_CHUNK = 1 << 30,                         /* zlib counts in 32 bits */
 };
 
 static int too_large(size_t max_mebibytes, fault_t *fault) {
@@ -110,14 +111,20 @@ static size_t guess_size(const bytes_t *packed) {
 /* A large file is measured first, so that one past the limit takes no memory.
  */
 int bytes_gunzip(bytes_t *bytes, size_t max_mebibytes, fault_t *fault) {
-  size_t limit = max_mebibytes * MEBIBYTE;
+  size_t limit = min_size(max_mebibytes * MEBIBYTE,
+                          max_size(MAX_GUESS, LIMIT_EXPANSION * bytes->size));
   for (size_t room = guess_size(bytes) + 1;;) {
     bytes_t plain = {malloc(room), room};
     if (plain.data == NULL)
       return no_memory(room, fault);
     int status = inflate_all(bytes, &plain, limit, fault);
     if (status == 0 && plain.size > limit)
-      status = too_large(max_mebibytes, fault);
+      status = limit == max_mebibytes * MEBIBYTE
+                   ? too_large(max_mebibytes, fault)
+                   : FAULT(fault,
+                           "it decompresses to more than %d MiB and %d times "
+                           "its size; if it is a trace, gunzip it first",
+                           LIMIT_FREE_MEBIBYTES, LIMIT_EXPANSION);
     if (status == 0 && plain.size < room) {
       plain.data[plain.size] = '\0';
       free(bytes->data);

@@ -55,6 +55,13 @@ static size_t count_values(const table_t *table) {
   return count;
 }
 
+static bool has_values(const table_t *table) {
+  for (size_t i = 0; i < table->width; i++)
+    if (table->columns[i].role == ROLE_VALUE)
+      return true;
+  return false;
+}
+
 /* What most of a column's cells in the sample are. */
 typedef struct {
   size_t numbers, texts;
@@ -298,6 +305,10 @@ int table_find_columns(table_t *table) {
   name_resources(table);
   insist_on_numbers(table);
   number_repeated_names(table);
+  if (!has_values(table))
+    return recording_fail(
+        table->recording, table->data.line, "expected a column of numbers%s",
+        table->time_column != NO_COLUMN ? " beside the times" : "");
   if (!table->recording->options->host_per_column) {
     find_companions(table);
     drop_unwanted(table);

@@ -2,6 +2,7 @@
 
 #include "base/util.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
@@ -59,9 +60,9 @@ static const char *guess_utf16(const bytes_t *bytes) {
 static bool is_binary(const bytes_t *bytes) {
   size_t size = min_size(bytes->size, PROBE_BYTES), controls = 0;
   for (size_t i = 0; i < size; i++)
-    controls +=
-        (unsigned char)bytes->data[i] < ' ' &&
-        strchr("\t\n\r\f\033", bytes->data[i] + !bytes->data[i]) == NULL;
+    controls += (unsigned char)bytes->data[i] < ' ' &&
+                !isspace((unsigned char)bytes->data[i]) &&
+                bytes->data[i] != '\033';
   return controls > 2 && controls * 20 > size;
 }
 
@@ -82,78 +83,93 @@ bool encoding_is_known(const char *name) {
   return open_converter(name, &converter) && iconv_close(converter) == 0;
 }
 
-/* Writes to `text` unless its data is NULL, and sets its size. A byte that is
- * no character becomes '?'. Returns the line of the first such, or 0. */
-static size_t run_converter(iconv_t converter, const bytes_t *bytes,
-                            bytes_t *text) {
+typedef struct {
+  bytes_t text;      /* only measured while its data is NULL */
+  size_t wide;       /* characters beyond ASCII */
+  size_t strays;     /* bytes that are no character, taken for Latin-1 */
+  size_t stray_line; /* of the first */
+} conversion_t;
+
+static void run_converter(iconv_t converter, const bytes_t *bytes,
+                          conversion_t *result) {
   char *input = bytes->data;
-  size_t left = bytes->size, line = 1, bad_line = 0;
-  iconv(converter, NULL, NULL, NULL, NULL);
-  for (text->size = 0; left > 0;) {
-    char chunk[CHUNK_BYTES + 1], *output = chunk;
+  for (size_t left = bytes->size, line = 1; left > 0;) {
+    char chunk[CHUNK_BYTES + 2], *output = chunk;
     size_t room = CHUNK_BYTES;
-    bool is_bad =
+    bool is_stray =
         iconv(converter, &input, &left, &output, &room) == (size_t)-1 &&
         errno != E2BIG;
-    for (const char *letter = chunk; letter < output; letter++)
+    for (const char *letter = chunk; letter < output; letter++) {
       line += *letter == '\n';
-    if (is_bad) {
-      bad_line = bad_line > 0 ? bad_line : line;
-      *output++ = '?';
-      input++;
-      left--;
+      result->wide += (unsigned char)*letter >= 0xc0;
     }
-    if (text->data != NULL)
-      memcpy(text->data + text->size, chunk, (size_t)(output - chunk));
-    text->size += (size_t)(output - chunk);
+    if (is_stray && left > 0) {
+      unsigned char stray = (unsigned char)*input++;
+      *output++ = (char)(0xc2 | stray >> 6);
+      *output++ = (char)(0x80 | (stray & 0x3f));
+      left--;
+      if (result->strays++ == 0)
+        result->stray_line = line;
+    }
+    if (result->text.data != NULL)
+      memcpy(result->text.data + result->text.size, chunk,
+             (size_t)(output - chunk));
+    result->text.size += (size_t)(output - chunk);
   }
-  return bad_line;
 }
 
-/* Sets *bad_line, and converts unless that is set and `is_strict`. */
-static int convert(recording_t *recording, bytes_t *bytes, const char *encoding,
-                   bool is_strict, size_t *bad_line) {
+static int attempt(recording_t *recording, const bytes_t *bytes,
+                   const char *encoding, conversion_t *result) {
   iconv_t converter;
   if (!open_converter(encoding, &converter))
     return recording_fail(recording, 0, "iconv cannot read %s", encoding);
-  bytes_t text = {0};
-  *bad_line = run_converter(converter, bytes, &text);
-  bool is_wanted = *bad_line == 0 ? strcmp(encoding, "UTF-8") != 0 : !is_strict;
-  if (is_wanted && (text.data = calloc(text.size + 1, 1)) != NULL) {
-    run_converter(converter, bytes, &text);
-    free(bytes->data);
-    *bytes = text;
-  }
+  run_converter(converter, bytes, result);
   iconv_close(converter);
-  return is_wanted && text.data == NULL ? recording_no_memory(recording) : 0;
+  return 0;
+}
+
+static int convert(recording_t *recording, bytes_t *bytes, const char *encoding,
+                   conversion_t *result) {
+  *result = (conversion_t){0};
+  if (attempt(recording, bytes, encoding, result) != 0)
+    return -1;
+  *result = (conversion_t){.text.data = calloc(result->text.size + 1, 1)};
+  if (result->text.data == NULL)
+    return recording_no_memory(recording);
+  int status = attempt(recording, bytes, encoding, result);
+  free(bytes->data);
+  *bytes = result->text;
+  return status;
 }
 
 static int convert_declared(recording_t *recording, bytes_t *bytes,
                             const char *encoding) {
-  size_t bad_line = 0;
-  if (convert(recording, bytes, encoding, true, &bad_line) != 0)
+  conversion_t result;
+  if (convert(recording, bytes, encoding, &result) != 0)
     return -1;
-  if (bad_line > 0)
-    return recording_fail(recording, bad_line, "expected text in %s", encoding);
+  if (result.strays > 0)
+    return recording_fail(recording, result.stray_line, "expected text in %s",
+                          encoding);
   recording_note(recording, "encoding: %s", encoding);
   return 0;
 }
 
 /* A wrong guess can spoil a name but no number, so it is worth only a warning.
- */
+ * Other encodings seldom form UTF-8 by chance. */
 static int convert_undeclared(recording_t *recording, bytes_t *bytes) {
-  size_t bad_line = 0;
-  if (is_ascii(bytes))
-    return 0;
-  if (convert(recording, bytes, "UTF-8", true, &bad_line) != 0)
+  conversion_t result = {0};
+  if (!is_ascii(bytes) && attempt(recording, bytes, "UTF-8", &result) != 0)
     return -1;
-  if (bad_line == 0)
+  if (result.strays == 0)
     return 0;
+  bool is_mostly_utf8 = result.wide >= 2 * result.strays;
   recording_warn(recording,
-                 "line %zu is not UTF-8, so the encoding is taken for "
-                 "Windows-1252; name another with --encoding",
-                 bad_line);
-  return convert(recording, bytes, "WINDOWS-1252", false, &bad_line);
+                 "line %zu is not UTF-8, so %s taken for Windows-1252; name "
+                 "another encoding with --encoding",
+                 result.stray_line,
+                 is_mostly_utf8 ? "its stray bytes are" : "the file is");
+  return convert(recording, bytes, is_mostly_utf8 ? "UTF-8" : "WINDOWS-1252",
+                 &result);
 }
 
 /* Also turns each NUL into a space, and drops the DOS end-of-file mark. */

@@ -26,10 +26,18 @@ static void blank_fences(bytes_t *text) {
     memset(end + 1, ' ', strspn(end + 1, "`"));
 }
 
+static const char *skip_comments(const char *text) {
+  for (text += strspn(text, " \t\n");
+       text[0] == '#' || strncmp(text, "//", 2) == 0;
+       text += strspn(text, " \t\n"))
+    text = strchrnul(text, '\n');
+  return text;
+}
+
 static int read_text(recording_t *recording, const selection_t *selection,
                      bytes_t *text) {
   blank_fences(text);
-  const char *start = text->data + strspn(text->data, " \t\n");
+  const char *start = skip_comments(text->data);
   if (is_prometheus(start))
     return read_prometheus(recording, text);
   if (is_rrd_dump(start))

@@ -4,6 +4,9 @@
 
 enum {
   LIMIT_FILE_MEBIBYTES = 2048, /* decompressed; the default of --max-size */
+  LIMIT_EXPANSION = 100,     /* times its size that gzip data may grow to... */
+  LIMIT_FREE_MEBIBYTES = 64, /* ...once it is past so many */
+  LIMIT_SAMPLES = 100000000, /* values in a file */
   LIMIT_LINE_BYTES = 1 << 20,
   LIMIT_COLUMNS = 10000,
   LIMIT_SERIES = 500000,  /* hosts times resources in a file */

@@ -3,6 +3,7 @@
 #include "base/util.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -12,7 +13,7 @@
 enum {
   MAX_LENGTH = 400, /* of a number: "%f" prints the largest double in less */
   MAX_GROUPS = 12,
-  EXACT_DIGITS = 15, /* a double holds any whole number of so many */
+  MAX_DIGITS = 19, /* that 64 bits always hold */
 };
 
 static const char *const missing_words[] = {
@@ -31,6 +32,8 @@ typedef struct {
   const char *starts[MAX_GROUPS];
   size_t lengths[MAX_GROUPS];
   char marks[MAX_GROUPS];
+  uint64_t digits; /* of all groups, as one number */
+  size_t digit_count;
 } groups_t;
 
 static bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
@@ -57,10 +60,13 @@ static size_t group_mark_length(const char *text) {
 /* Returns the text after the last group. */
 static const char *split_groups(const char *at, groups_t *groups) {
   char mark = 0;
+  uint64_t digits = 0;
+  groups->digit_count = 0;
   for (groups->count = 0; groups->count < MAX_GROUPS;) {
     const char *start = at;
-    while (is_digit(*at))
-      at++;
+    for (; is_digit(*at); at++)
+      digits = digits * 10 + (uint64_t)(*at - '0');
+    groups->digit_count += (size_t)(at - start);
     groups->starts[groups->count] = start;
     groups->lengths[groups->count] = (size_t)(at - start);
     groups->marks[groups->count++] = mark;
@@ -71,6 +77,7 @@ static const char *split_groups(const char *at, groups_t *groups) {
       break;
     at += length;
   }
+  groups->digits = digits;
   return at;
 }
 
@@ -122,26 +129,41 @@ static size_t exponent_length(const char *text) {
   return digits > 0 ? 1 + signs + digits : 0;
 }
 
-/* Correctly rounded. Most numbers take one exact division, and no strtod. */
+/* NaN unless both the digits and the power of ten are exact in a double, so
+ * that one operation rounds correctly. Most numbers are, and need no strtod. */
+static double convert_quickly(const groups_t *groups, size_t whole,
+                              size_t exponent) {
+  static const double powers[] = {
+      1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+      1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  size_t last = groups->count - 1;
+  if (groups->digit_count > MAX_DIGITS ||
+      groups->digits > UINT64_C(1) << DBL_MANT_DIG || exponent > strlen("e+00"))
+    return NAN;
+  long power =
+      exponent > 0
+          ? strtol(groups->starts[last] + groups->lengths[last] + 1, NULL, 10)
+          : 0;
+  if (whole <= last)
+    power -= (long)groups->lengths[last];
+  if (labs(power) >= (long)COUNT_OF(powers))
+    return NAN;
+  return power < 0 ? (double)groups->digits / powers[-power]
+                   : (double)groups->digits * powers[power];
+}
+
 static double convert(const groups_t *groups, size_t whole, size_t exponent) {
-  static const double powers[EXACT_DIGITS + 1] = {
-      1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   char plain[MAX_LENGTH + 1];
-  size_t used = 0, last = groups->count - 1;
-  uint64_t digits = 0;
-  for (size_t i = 0; i <= last; i++) {
+  size_t used = 0;
+  for (size_t i = 0; i < groups->count; i++) {
+    size_t length =
+        groups->lengths[i] + (i + 1 == groups->count ? exponent : 0);
     if (i == whole)
       plain[used++] = '.';
-    for (size_t j = 0; j < groups->lengths[i]; j++) {
-      plain[used++] = groups->starts[i][j];
-      digits = digits * 10 + (uint64_t)(groups->starts[i][j] - '0');
-    }
+    memcpy(plain + used, groups->starts[i], length);
+    used += length;
   }
-  if (exponent == 0 && used <= EXACT_DIGITS)
-    return (double)digits / powers[whole <= last ? groups->lengths[last] : 0];
-  memcpy(plain + used, groups->starts[last] + groups->lengths[last], exponent);
-  plain[used + exponent] = '\0';
+  plain[used] = '\0';
   return strtod(plain, NULL);
 }
 
@@ -166,7 +188,9 @@ cell_kind_t number_parse(const char *text, number_t *number) {
   number->unit = end + group_mark_length(end);
   if (whole == 0 || end - start > MAX_LENGTH || !is_unit(number->unit))
     return CELL_TEXT;
-  double value = convert(&groups, whole, exponent);
+  double value = convert_quickly(&groups, whole, exponent);
+  if (isnan(value))
+    value = convert(&groups, whole, exponent);
   number->value = text[0] == '-' ? -value : value;
   return CELL_NUMBER;
 }

@@ -95,6 +95,7 @@ static int read_series(recording_t *recording, const json_t *entry) {
                           "a series has no label \"%s\" for --host-column",
                           options->host_column);
   const char *name = text_of(labels, NAME_LABEL);
+  bool is_counter = name != NULL && is_total(name);
   if (name == NULL || *name == '\0') /* the result of an expression */
     name = options->resource != NULL ? options->resource : "value";
   size_t before = recording->series_count;
@@ -108,7 +109,7 @@ static int read_series(recording_t *recording, const json_t *entry) {
                           "query, as with sum by (instance), or name the label "
                           "that tells them apart with --host-column",
                           series->host, series->resource);
-  if (is_total(name)) {
+  if (is_counter) {
     series->kind = SERIES_COUNTER;
     recording_warn(recording,
                    "%s is a counter, so its rate per second is taken",

@@ -118,6 +118,8 @@ static int check_parts(const batch_t *batch, bool may_skip, fault_t *fault) {
     batch->warn(fault->text);
     return 0;
   }
+  for (size_t i = 0; i < first->recording.warning_count; i++)
+    batch->warn(first->recording.warnings[i].text); /* perhaps the cause */
   if (failed == 1)
     return FAULT(fault, "%s", failure_of(first));
   return FAULT(fault, "%s (%zu of %zu files fail)", failure_of(first), failed,

@@ -134,6 +134,17 @@ static size_t *reason_to_leave_out(recording_t *recording,
   return point->value < 0 ? &recording->negative : NULL;
 }
 
+int recording_reserve(recording_t *recording, series_t *series, size_t room) {
+  if (room <= series->room)
+    return 0;
+  point_t *points = reallocarray(series->points, room, sizeof(*points));
+  if (points == NULL)
+    return recording_no_memory(recording);
+  series->points = points;
+  series->room = room;
+  return 0;
+}
+
 int recording_add(recording_t *recording, series_t *series, point_t point) {
   if (recording->options->scale > 0) {
     point.value *= recording->options->scale;
@@ -148,14 +159,13 @@ int recording_add(recording_t *recording, series_t *series, point_t point) {
     ++*tally;
     return 0;
   }
-  if (series->count == series->room) {
-    size_t room = max_size(2 * series->room, 2);
-    point_t *points = reallocarray(series->points, room, sizeof(*points));
-    if (points == NULL)
-      return recording_no_memory(recording);
-    series->points = points;
-    series->room = room;
-  }
+  if (++recording->samples > LIMIT_SAMPLES)
+    return recording_fail(recording, point.line,
+                          "it has more than %d values; split it, or choose a "
+                          "span with --from and --until",
+                          LIMIT_SAMPLES);
+  if (series->count == series->room && recording_reserve(recording, series, max_size(2 * series->room, 2)) != 0)
+    return -1;
   series->points[series->count++] = point;
   return 0;
 }

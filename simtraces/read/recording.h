@@ -44,6 +44,7 @@ typedef struct {
   series_t **series; /* in order of appearance */
   size_t series_count;
   struct series_entry *index;
+  size_t samples; /* points in all of them */
 
   size_t missing, negative, outside; /* values that were left out */
   size_t bad_rows;                   /* skipped on request */
@@ -62,6 +63,9 @@ void recording_free(recording_t *recording);
 /* Finds or adds a series; NULL after a failure. A NULL host is the file's. */
 series_t *recording_series(recording_t *recording, const char *host,
                            const char *resource);
+
+/* Makes room for so many points in all, which saves copying them later. */
+int recording_reserve(recording_t *recording, series_t *series, size_t room);
 
 /* Counts and leaves out a point that is a gap or outside the wanted span. */
 int recording_add(recording_t *recording, series_t *series, point_t point);

@@ -18,7 +18,7 @@ int rows_open(rows_t *rows, size_t size) {
   *rows = (rows_t){.room = min_size(size, LIMIT_LINE_BYTES) + 2};
   rows->buffer = malloc(rows->room);
   rows->cells = calloc(min_size(size + 1, LIMIT_COLUMNS), sizeof(*rows->cells));
-  csv_init(&rows->quoted, CSV_EMPTY_IS_NULL | CSV_APPEND_NULL);
+  csv_init(&rows->quoted, CSV_EMPTY_IS_NULL);
   return rows->buffer != NULL && rows->cells != NULL ? 0 : -1;
 }
 
@@ -41,7 +41,7 @@ static size_t blank_length(const char *text) {
                                                   : 0;
 }
 
-static void trim(const char **start, const char **end) {
+static void trim(char **start, char **end) {
   while (*start < *end && blank_length(*start) > 0)
     *start += blank_length(*start);
   while (*end > *start && (blank_length(*end - 1) == 1 ||
@@ -67,32 +67,31 @@ static bool continues_time(const char *previous, const char *cell) {
              : cell[0] >= 'A';
 }
 
-static void add_cell(rows_t *rows, const char *start, const char *end) {
-  trim(&start, &end);
-  size_t length = (size_t)(end - start);
-  if (rows->count == LIMIT_COLUMNS || rows->used + length >= rows->room) {
-    rows->problem = rows->count == LIMIT_COLUMNS ? TOO_WIDE : TOO_LONG;
-    return;
-  }
-  char *cell = memcpy(rows->buffer + rows->used, start, length);
-  cell[length] = '\0';
-  rows->used += length + 1;
-  if (rows->separator == SEPARATOR_BLANKS && rows->count > 0 && length > 0 &&
-      continues_time(rows->cells[rows->count - 1], cell))
-    cell[-1] = ' ';
-  else
+/* Takes text that is in the buffer, and ends it. */
+static void add_cell(rows_t *rows, char *cell, char *end) {
+  trim(&cell, &end);
+  *end = '\0';
+  char *previous = rows->count > 0 ? rows->cells[rows->count - 1] : NULL;
+  if (rows->count == LIMIT_COLUMNS) {
+    rows->problem = TOO_WIDE;
+  } else if (rows->separator == SEPARATOR_BLANKS && previous != NULL &&
+             end > cell && continues_time(previous, cell)) {
+    previous += strlen(previous);
+    *previous = ' ';
+    memmove(previous + 1, cell, (size_t)(end - cell) + 1);
+  } else {
     rows->cells[rows->count++] = cell;
-  if (length > 0)
+  }
+  if (end > cell)
     rows->filled = rows->count;
 }
 
-static void split_plain(rows_t *rows, const char *at, const char *end) {
+static void split_plain(rows_t *rows, const char *line, size_t length) {
   bool by_blanks = rows->separator == SEPARATOR_BLANKS;
-  for (const char *stop; at <= end && rows->problem == NULL; at = stop + 1) {
-    stop = by_blanks ? at + strcspn(at, " \t\n")
-                     : memchr(at, rows->separator, (size_t)(end - at));
-    if (stop == NULL)
-      stop = end;
+  char *at = memcpy(rows->buffer, line, length), *end = at + length;
+  *end = '\0';
+  for (char *stop; at <= end && rows->problem == NULL; at = stop + 1) {
+    stop = by_blanks ? at + strcspn(at, " \t") : strchrnul(at, rows->separator);
     if (!by_blanks || stop > at)
       add_cell(rows, at, stop);
   }
@@ -100,9 +99,16 @@ static void split_plain(rows_t *rows, const char *at, const char *end) {
 
 static void on_cell(void *text, size_t length, void *context) {
   rows_t *rows = context;
-  const char *start = text != NULL ? text : "";
-  if (text != NULL || rows->separator != SEPARATOR_BLANKS)
-    add_cell(rows, start, start + length);
+  if (text == NULL && rows->separator == SEPARATOR_BLANKS)
+    return;
+  if (rows->used + length >= rows->room) {
+    rows->problem = TOO_LONG;
+    return;
+  }
+  char *cell =
+      memcpy(rows->buffer + rows->used, text != NULL ? text : "", length);
+  rows->used += length + 1;
+  add_cell(rows, cell, cell + length);
 }
 
 static void on_row(int terminator, void *context) {
@@ -146,7 +152,7 @@ bool rows_next(rows_t *rows) {
     else if (memchr(at, '"', (size_t)(end - at)) != NULL)
       split_quoted(rows, at, end);
     else
-      split_plain(rows, at, end);
+      split_plain(rows, at, (size_t)(end - at));
     if (rows->problem != NULL)
       rows->count = rows->filled = 0;
     if (rows->filled > 0 || rows->problem != NULL)

@@ -207,7 +207,7 @@ static bool is_units_row(const table_t *table) {
     const char *cell = rows->cells[i];
     bool is_unit = unit_parse(cell).is_known ||
                    strchr("-[(", cell[0]) != NULL ||
-                   strchr(cell, '/') != NULL || strcasecmp(cell, "utc") == 0 ||
+                   strstr(cell, "/s") != NULL || strcasecmp(cell, "utc") == 0 ||
                    strncasecmp(cell, "yyyy", 4) == 0;
     if (!is_unit || is_time(cell))
       return false;
@@ -245,6 +245,11 @@ static void find_unnamed_header(table_t *table, const sample_tally_t *sample) {
   size_t header_width = 0;
   for (size_t row = 0; row < SAMPLE_ROWS && next_row(table); row++) {
     bool is_comment = *rows->place.at == '#' || *rows->place.at == '`';
+    if (table->header.line > 0 && table->units.line == 0 &&
+        rows->count == header_width && is_units_row(table)) {
+      table->units = rows->place;
+      continue;
+    }
     if (is_data(table, sample)) {
       table->data = suspect.line > 0 ? suspect : rows->place;
       bool header_is_comment =
@@ -256,9 +261,7 @@ static void find_unnamed_header(table_t *table, const sample_tally_t *sample) {
     if (rows->problem != NULL || (has_number(rows) && rows->filled > 1 &&
                                   !is_comment && *rows->cells[0] != '\0')) {
       suspect = rows->place;
-    } else if (table->header.line > 0 && rows->count == header_width &&
-               is_units_row(table)) {
-      table->units = rows->place;
+
     } else if (*rows->place.at != '`' &&
                rows->filled >= min_size(sample->width, 2)) {
       table->header = rows->place;

@@ -81,9 +81,11 @@ static series_t *find_series(table_t *table, const column_t *column) {
 }
 
 static int add_value(table_t *table, column_t *column, double time) {
-  if (column->series == NULL &&
-      (column->series = find_series(table, column)) == NULL)
+  if (column->series == NULL) {
+  column->series = find_series(table, column);
+  if (column->series == NULL || recording_reserve(table->recording, column->series, table->likely_rows) != 0)
     return -1;
+  }
   point_t point = {time, column->value, NAN, .line = table->rows.place.line};
   if (column->capacity != NO_COLUMN)
     point.capacity = table->columns[column->capacity].value;
@@ -117,7 +119,18 @@ static int add_row(table_t *table, double time, progress_t *progress) {
   return 0;
 }
 
+static size_t count_likely_rows(const table_t *table) {
+  enum { MOST = 1 << 20 }; /* values; beyond that, growing copies nothing */
+  size_t lines = 1;
+  if (table->host_column != NO_COLUMN || table->resource_column != NO_COLUMN)
+    return 0;
+  for (const char *at = table->data.at; lines * table->width < MOST && (at = strchr(at, '\n')) != NULL; at++)
+    lines++;
+  return lines;
+}
+
 static int read_rows(table_t *table, progress_t *progress) {
+  table->likely_rows = count_likely_rows(table);
   rows_seek(&table->rows, table->data, table->separator);
   while (rows_next(&table->rows)) {
     double time = 0;

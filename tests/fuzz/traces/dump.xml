@@ -1,0 +1,1 @@
+<?xml version="1.0"?><rrd><step>3600</step><!-- s --><lastupdate>1706706000</lastupdate><ds><name> value </name></ds><rra><cf>AVERAGE</cf><pdp_per_row>1</pdp_per_row><database><row><v>1.0e+00</v></row><row><v>NaN</v></row></database></rra></rrd>
