@@ -56,10 +56,11 @@ static int count_request(recording_t *recording, series_t *series, double time,
 static void name_server(const recording_t *recording,
                         char host[ENGINE_NAME_SIZE]) {
   snprintf(host, ENGINE_NAME_SIZE, "%s", recording->host);
-  char *ending = strstr(host, "log");
-  if (ending != NULL &&
-      strspn(ending + 3, ".-0123456789") == strlen(ending + 3))
-    ending[3] = '\0';
+  size_t length = strlen(host);
+  while (length > 0 && strchr(".-0123456789", host[length - 1]) != NULL)
+    length--;
+  if (length >= 3 && strncmp(host + length - 3, "log", 3) == 0)
+    host[length] = '\0';
 }
 
 int read_access_log(recording_t *recording, const char *text) {

@@ -164,7 +164,8 @@ int recording_add(recording_t *recording, series_t *series, point_t point) {
                           "it has more than %d values; split it, or choose a "
                           "span with --from and --until",
                           LIMIT_SAMPLES);
-  if (series->count == series->room && recording_reserve(recording, series, max_size(2 * series->room, 2)) != 0)
+  if (series->count == series->room &&
+      recording_reserve(recording, series, max_size(2 * series->room, 2)) != 0)
     return -1;
   series->points[series->count++] = point;
   return 0;

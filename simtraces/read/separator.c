@@ -26,7 +26,8 @@ static size_t score(table_t *table, char separator) {
   rows_t *rows = &table->rows;
   size_t total = 0;
   rows_seek(rows, table->top, separator);
-  for (size_t row = 0; row < SAMPLE_ROWS && rows_next(rows); row++)
+  for (size_t row = 0; row < SAMPLE_ROWS && rows_next(rows); row++) {
+    total += rows->problem != NULL; /* better than nothing, for its message */
     for (size_t i = 0; rows->count > 1 && i < rows->filled; i++) {
       number_t number;
       timestamp_t stamp;
@@ -34,6 +35,7 @@ static size_t score(table_t *table, char separator) {
           timestamp_parse(rows->cells[i], &stamp))
         total += strlen(rows->cells[i]);
     }
+  }
   return total;
 }
 

@@ -273,7 +273,7 @@ static void find_unnamed_header(table_t *table, const sample_tally_t *sample) {
 
 static int fail_without_data(table_t *table) {
   rows_t *rows = &table->rows;
-  rows_seek(rows, table->top, SEPARATOR_NONE);
+  rows_seek(rows, table->top, table->separator);
   if (!rows_next(rows))
     return recording_fail(table->recording, 0, "it is empty");
   if (rows->problem != NULL)
@@ -281,8 +281,8 @@ static int fail_without_data(table_t *table) {
                           rows->problem);
   return recording_fail(
       table->recording, 0,
-      "expected rows of numbers, and found none; it starts with \"%.60s\"",
-      rows->cells[0]);
+      "expected rows of numbers, and found none; it starts with \"%.*s\"",
+      (int)min_size(strcspn(rows->place.at, "\n"), 60), rows->place.at);
 }
 
 /* Takes the names from the header, and otherwise the width from the data. */

@@ -82,9 +82,11 @@ static series_t *find_series(table_t *table, const column_t *column) {
 
 static int add_value(table_t *table, column_t *column, double time) {
   if (column->series == NULL) {
-  column->series = find_series(table, column);
-  if (column->series == NULL || recording_reserve(table->recording, column->series, table->likely_rows) != 0)
-    return -1;
+    column->series = find_series(table, column);
+    if (column->series == NULL ||
+        recording_reserve(table->recording, column->series,
+                          table->likely_rows) != 0)
+      return -1;
   }
   point_t point = {time, column->value, NAN, .line = table->rows.place.line};
   if (column->capacity != NO_COLUMN)
@@ -124,7 +126,8 @@ static size_t count_likely_rows(const table_t *table) {
   size_t lines = 1;
   if (table->host_column != NO_COLUMN || table->resource_column != NO_COLUMN)
     return 0;
-  for (const char *at = table->data.at; lines * table->width < MOST && (at = strchr(at, '\n')) != NULL; at++)
+  for (const char *at = table->data.at;
+       lines * table->width < MOST && (at = strchr(at, '\n')) != NULL; at++)
     lines++;
   return lines;
 }

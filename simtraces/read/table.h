@@ -61,8 +61,8 @@ typedef struct {
   place_t top;                 /* past any sep= line */
   place_t header, units, data; /* line 0 for a row that is absent */
   size_t width;                /* cells that a row may have */
-  size_t min_width; /* cells that it must have */
- size_t likely_rows; /* of each series; 0 if they differ */
+  size_t min_width;            /* cells that it must have */
+  size_t likely_rows;          /* of each series; 0 if they differ */
   column_t *columns;
   size_t time_column, clock_column, host_column, resource_column;
   bool is_machine; /* a Bitbrains or Materna trace */

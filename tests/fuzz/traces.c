@@ -30,12 +30,14 @@ static void choose_options(size_t size, read_options_t *options) {
 }
 
 static void check_trace(const trace_t *trace) {
-  require(trace->host[0] != '\0' && trace->length > 0 && trace->start % trace->step == 0);
+  require(trace->host[0] != '\0' && trace->length > 0 &&
+          trace->start % trace->step == 0);
   for (size_t i = 0; i < trace->column_count; i++) {
     const trace_column_t *column = &trace->columns[i];
     require(column->resource[0] != '\0');
     for (size_t j = 0; j < trace->length; j++)
-      require(isnan(column->mean[j]) || (isfinite(column->mean[j]) && column->mean[j] >= 0));
+      require(isnan(column->mean[j]) ||
+              (isfinite(column->mean[j]) && column->mean[j] >= 0));
   }
 }
 
@@ -52,7 +54,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   recording_t recording;
   trace_set_t set = {0};
   recording_init(&recording, &options, "-");
-  if (read_content(&recording, selection, &bytes) == 0 && steps_build(&recording, &set) == 0)
+  if (read_content(&recording, selection, &bytes) == 0 &&
+      steps_build(&recording, &set) == 0)
     for (size_t i = 0; i < set.count; i++)
       check_trace(&set.traces[i]);
   else

@@ -19,7 +19,7 @@ def fleet(tmp_path_factory):
 
 
 def test_statistics_agree_with_scipy_and_numpy(fleet):
-    path = fleet / "synthetic-db-1.csv"
+    path = fleet / "synthetic-batch-1.csv"
     (host,) = json.loads(forecast("inspect", "--json", "--resource", "net_tx", path).stdout)["hosts"]
     table = numpy.loadtxt(path, delimiter=",", skiprows=1)[:, 1:]
     matrix, target = spearmanr(table)[0], RESOURCES.index("net_tx")
