@@ -66,8 +66,7 @@ static void name_server(const recording_t *recording,
 int read_access_log(recording_t *recording, const char *text) {
   char host[ENGINE_NAME_SIZE];
   name_server(recording, host);
-  series_t *series = recording_series(
-      recording, strcmp(host, recording->host) != 0 ? host : NULL, "requests");
+  series_t *series = recording_series(recording, host, "requests");
   if (series == NULL)
     return -1;
   series->kind = SERIES_EVENTS;
