@@ -184,7 +184,7 @@ static void define(const drawing_t *drawing, const char *name,
  * reaches it. */
 static void define_forecast(const drawing_t *drawing, const char *kind) {
   const graph_source_t *source = drawing->source;
-  char name[32], choice[ENGINE_MAX_HORIZONS * 3 * sizeof(name)] = "";
+  char name[32], choice[sizeof(name) * 3 * ENGINE_MAX_HORIZONS] = "";
   for (size_t i = 0; i < source->horizon_count; i++) {
     const graph_horizon_t *horizon = &source->horizons[i];
     snprintf(name, sizeof(name), "%s_%" PRId64, kind, horizon->seconds);

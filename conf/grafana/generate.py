@@ -137,7 +137,7 @@ def colour(name: str) -> Json:
 
 
 DASHED = {"custom.lineStyle": {"fill": "dash", "dash": [6, 4]}}
-STYLES = {
+STYLES: dict[str, Json] = {
     "Usage": {**colour("text"), "custom.fillOpacity": 8},
     "Expected": colour("light-blue"),
     "Forecast": {**colour("blue"), **DASHED, "custom.lineWidth": 2},

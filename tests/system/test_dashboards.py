@@ -211,6 +211,6 @@ def test_the_dashboards_fit_grafanas_schema():
     (folder / "dashboards.ts").write_text(SCHEMA_TYPES + "".join(
         f"check<{kind}>({json.dumps(part)});\n"
         for path in DASHBOARDS for kind, part in typed_parts(json.loads(path.read_text()))))
-    done = subprocess.run(["node", "node_modules/typescript/bin/tsc", "--noEmit", "--strict", "--skipLibCheck",
-                           "--lib", "es2020", "dashboards.ts"], cwd=folder, capture_output=True, text=True)
+    check = "node node_modules/typescript/bin/tsc --noEmit --strict --skipLibCheck --lib es2020 dashboards.ts"
+    done = subprocess.run(check.split(), cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

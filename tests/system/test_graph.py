@@ -47,9 +47,9 @@ def printed(tree, *arguments):
 
 def drawn(command, *names):
     """What the printed command computes for these series, as {time: value} each."""
-    words = [word for word in command if word.startswith(("--start", "--end", "DEF", "CDEF", "VDEF", "SHIFT"))]
-    document = subprocess.run(["rrdtool", "xport", "--showtime", *words, *(f"XPORT:{name}" for name in names)],
-                              capture_output=True, check=True).stdout
+    kept = "--start", "--end", "DEF", "CDEF", "VDEF", "SHIFT"
+    words = [word for word in command if word.startswith(kept)] + [f"XPORT:{name}" for name in names]
+    document = subprocess.check_output(["rrdtool", "xport", "--showtime", *words])
     rows = [[float(cell.text) for cell in row] for row in ElementTree.fromstring(document).iter("row")]
     return [{row[0]: row[i + 1] for row in rows if row[i + 1] == row[i + 1]} for i in range(len(names))]
 
@@ -107,7 +107,8 @@ def test_a_page_has_all_resources(tree, tmp_path):
     width, height = png_size(tmp_path / "one.png")
     assert png_size(tmp_path / "all.png") == (width, 4 * height)
     page = ElementTree.fromstring(graph(tree, "--format", "svg", "--output", "-", "db").stdout)
-    parts = [base64.b64decode(image.get("{http://www.w3.org/1999/xlink}href").split(",")[1]) for image in page]
+    links = [image.get("{http://www.w3.org/1999/xlink}href") for image in page]
+    parts = [base64.b64decode(link.split(",")[1]) for link in links]
     assert len(set(parts)) == 4 and all(ElementTree.fromstring(part).tag.endswith("svg") for part in parts)
 
 
