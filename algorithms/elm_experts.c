@@ -55,15 +55,19 @@ static void write_errors(const expert_t *expert, const samples_t *samples,
   int hidden = (int)expert->hidden, count = (int)samples->count;
   memcpy(errors, samples->targets,
          samples->outputs * samples->count * sizeof(float));
-  cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)samples->outputs,
-              count, hidden, 1, expert->output_weights, hidden, activations,
-              count, -1, errors, count);
+  if (samples->outputs == 1)
+    cblas_sgemv(CblasRowMajor, CblasTrans, hidden, count, 1, activations, count,
+                expert->output_weights, 1, -1, errors, 1);
+  else
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans,
+                (int)samples->outputs, count, hidden, 1, expert->output_weights,
+                hidden, activations, count, -1, errors, count);
 }
 
 /* Runs every expert, having trained it first unless `training` is NULL. */
-int elm_experts_train(const elm_experts_t *experts, const samples_t *samples,
-                      const elm_training_t *training, float *errors,
-                      fault_t *fault) {
+static int run_experts(const elm_experts_t *experts, const samples_t *samples,
+                       const elm_training_t *training, float *errors,
+                       fault_t *fault) {
   size_t widest =
       max_size(experts->max_hidden, experts->min_hidden + experts->count);
   float *scratch =
@@ -89,7 +93,13 @@ int elm_experts_train(const elm_experts_t *experts, const samples_t *samples,
   return status;
 }
 
+int elm_experts_train(const elm_experts_t *experts, const samples_t *samples,
+                      const elm_training_t *training, float *errors,
+                      fault_t *fault) {
+  return run_experts(experts, samples, training, errors, fault);
+}
+
 int elm_experts_test(const elm_experts_t *experts, const samples_t *samples,
                      float *errors, fault_t *fault) {
-  return elm_experts_train(experts, samples, NULL, errors, fault);
+  return run_experts(experts, samples, NULL, errors, fault);
 }

@@ -9,7 +9,7 @@
 
 #include <stdatomic.h>
 
-enum { ELM_MAX_HIDDEN = 200 };
+enum { ELM_HIDDEN_LIMIT = 200 };
 
 /* The paper's schemes for the size of each hidden layer. */
 typedef enum { ELM_LINEAR, ELM_RANDOM, ELM_FIXED } elm_scheme_t;

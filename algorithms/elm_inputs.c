@@ -5,7 +5,7 @@
 #include <math.h>
 
 size_t elm_choose_inputs(float *values, size_t count, elm_input_rule_t rule) {
-  double correlations[ELM_MAX_LAGS + 1];
+  double correlations[ELM_LAGS_LIMIT + 1];
   for (size_t order = 0; order <= rule.max_differences && count > 1; order++) {
     autocorrelation(values, count, rule.max_lags, correlations);
     size_t lags = 0;

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-enum { ELM_MAX_LAGS = 256 };
+enum { ELM_LAGS_LIMIT = 256 };
 
 typedef struct {
   size_t max_lags;

@@ -5,7 +5,7 @@
 
 #include "algorithms/black_hole.h"
 
-enum { ELM_MAX_EXPERTS = 200 };
+enum { ELM_EXPERTS_LIMIT = 200 };
 
 typedef struct {
   size_t stars, rounds;

@@ -34,6 +34,9 @@ void random_layer_run(const float *weights, size_t neurons,
   if (count == 1)
     cblas_sgemv(CblasRowMajor, CblasNoTrans, (int)neurons, depth, 1, weights,
                 depth, samples->inputs, 1, 0, activations, 1);
+  else if (neurons == 1)
+    cblas_sgemv(CblasRowMajor, CblasTrans, depth, count, 1, samples->inputs,
+                count, weights, 1, 0, activations, 1);
   else
     cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)neurons, count,
                 depth, 1, weights, depth, samples->inputs, count, 0,

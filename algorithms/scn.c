@@ -3,6 +3,7 @@
  * which carries the ridge. */
 #include "algorithms/scn.h"
 
+#include "algorithms/activation.h"
 #include "algorithms/scn_candidates.h"
 #include "base/util.h"
 
@@ -31,7 +32,7 @@ static void add_column(const growth_t *growth, const float *weights) {
   float *column = growth->basis + node * growth->length;
   float *heights = growth->triangle + node * growth->network->max_nodes;
   random_layer_run(weights, 1, samples, column);
-  column[samples->count + node] =
+  column[scn_padded(samples->count) + node] =
       (float)sqrt(growth->choice.training->ridge * (double)samples->count);
   for (int pass = 0; node > 0 && pass < 2; pass++) {
     float overlaps[SCN_MAX_NODES] = {0};
@@ -102,22 +103,36 @@ static int grow(growth_t *growth, fault_t *fault) {
 
 int scn_train(const scn_t *network, const samples_t *samples,
               const scn_training_t *training, fault_t *fault) {
-  size_t nodes = network->max_nodes, length = samples->count + nodes;
-  growth_t growth = {.network = network, .length = length};
-  growth.basis = calloc((nodes + network->outputs) * length + nodes * nodes +
-                            scn_candidates_scratch(samples, training),
-                        sizeof(float));
-  if (growth.basis == NULL)
-    return FAULT(fault, "out of memory");
-  growth.residuals = growth.basis + nodes * length;
-  growth.triangle = growth.residuals + network->outputs * length;
-  growth.choice = (scn_choice_t){.samples = samples,
-                                 .training = training,
-                                 .residuals = growth.residuals,
-                                 .stride = length,
-                                 .scratch = growth.triangle + nodes * nodes};
-  int status = grow(&growth, fault);
+  size_t nodes = network->max_nodes, outputs = network->outputs;
+  size_t lines = (nodes * sizeof(float) + CACHE_LINE - 1) / CACHE_LINE;
+  size_t length =
+      scn_padded(samples->count) + lines * CACHE_LINE / sizeof(float);
+  size_t matrix_bytes = (nodes + outputs) * length * sizeof(float);
+  size_t parents = (training->candidates + 1) * (network->inputs + 1);
+  growth_t growth = {
+      .network = network,
+      .length = length,
+      .basis = aligned_alloc(CACHE_LINE, matrix_bytes),
+      .triangle =
+          calloc(nodes * nodes + parents + training->candidates * outputs,
+                 sizeof(float)),
+      .choice = {.samples = samples,
+                 .training = training,
+                 .scorer = scn_scorer_create(samples, training->candidates),
+                 .stride = length}};
+  int status = growth.basis && growth.triangle && growth.choice.scorer
+                   ? 0
+                   : FAULT(fault, "out of memory");
+  if (status == 0) {
+    memset(growth.basis, 0, matrix_bytes);
+    growth.choice.residuals = growth.residuals = growth.basis + nodes * length;
+    growth.choice.parents = growth.triangle + nodes * nodes;
+    growth.choice.scores = growth.choice.parents + parents;
+    status = grow(&growth, fault);
+  }
   free(growth.basis);
+  free(growth.triangle);
+  free(growth.choice.scorer);
   return status;
 }
 

@@ -35,8 +35,9 @@ static const param_t params[] = {
                 .help = "past changes that the network sees"},
     [HIDDEN] = {"hidden", PARAM_INT, 4, 7, 1, 64, .help = "hidden neurons"},
     [CENTRED] = {"centred", PARAM_BOOL, true, false,
-                 .help = "z-scores, tanh and a linear output; otherwise 0 to 1 "
-                         "and logistic"},
+                 .help =
+                     "z-scores, softsign and a linear output; otherwise 0 to 1 "
+                     "and logistic"},
     [FEEDBACK] = {"feedback", PARAM_INT, 288, 3, 0, 2048,
                   .help =
                       "past errors whose mean corrects a forecast; 0 for none"},

@@ -3,9 +3,8 @@
 #include "algorithms/activation.h"
 #include "base/util.h"
 
+#include <math.h>
 #include <stdlib.h>
-
-enum { CACHE_LINE = 64 }; /* bytes */
 
 INLINED size_t block_size(const sdwf_network_t *network) {
   return (network->inputs + 1) * SDWF_BLOCK;
@@ -30,9 +29,6 @@ void sdwf_batch_set(const sdwf_batch_t *batch, size_t example,
 /* Runs `lanes` examples whose inputs lie `lanes` apart. */
 INLINED void run(const sdwf_network_t *network, const float *weights,
                  const float *inputs, size_t lanes, float *restrict outputs) {
-  /* tanh(x) = 2 logistic(2x) - 1 */
-  float gain = network->centred ? 2 : 1, shift = gain - 1;
-  float to_power = -activation_log2_e * gain;
   for (size_t lane = 0; lane < lanes; lane++)
     outputs[lane] = 0;
   for (size_t neuron = 0; neuron < network->hidden; neuron++) {
@@ -43,10 +39,12 @@ INLINED void run(const sdwf_network_t *network, const float *weights,
       for (size_t lane = 0; lane < lanes; lane++)
         sums[lane] += weights[in] * inputs[in * lanes + lane];
     float onward = weights[network->inputs + 1];
-    for (size_t lane = 0; lane < lanes; lane++)
-      outputs[lane] +=
-          onward * gain / (1 + activation_exp2(to_power * sums[lane])) -
-          onward * shift;
+    if (network->centred)
+      for (size_t lane = 0; lane < lanes; lane++)
+        outputs[lane] += onward * sums[lane] / (1 + fabsf(sums[lane]));
+    else
+      for (size_t lane = 0; lane < lanes; lane++)
+        outputs[lane] += onward * activation_logistic(sums[lane]);
     weights += network->inputs + 2;
   }
   if (!network->centred)
@@ -54,8 +52,8 @@ INLINED void run(const sdwf_network_t *network, const float *weights,
       outputs[lane] = activation_logistic(outputs[lane]);
 }
 
-VECTORISED static double mean_squared_error(const sdwf_batch_t *batch,
-                                            const float *weights) {
+VECTORISED FUSED static double mean_squared_error(const sdwf_batch_t *batch,
+                                                  const float *weights) {
   const sdwf_network_t *network = batch->network;
   const float *block = batch->blocks;
   float outputs[SDWF_BLOCK], squares[SDWF_BLOCK] = {0};

@@ -12,7 +12,7 @@ enum { SDWF_BLOCK = 64 }; /* examples run at once */
 /* Each hidden neuron has a weight per input, a bias and an output weight. */
 typedef struct {
   size_t inputs, hidden;
-  bool centred; /* tanh and a linear output; otherwise both are logistic */
+  bool centred; /* softsign and a linear output; otherwise both are logistic */
 } sdwf_network_t;
 
 static inline size_t sdwf_network_size(const sdwf_network_t *network) {

@@ -17,8 +17,8 @@
 
 enum {
   MAX_INPUTS = 256,
-  MAX_DIFFERENCES = 2,
-  MAX_WIDTH = 2 * MAX_INPUTS + MAX_DIFFERENCES
+  MAX_ORDER = 2,
+  MAX_WIDTH = 2 * MAX_INPUTS + MAX_ORDER
 };
 enum {
   INPUTS,
@@ -28,6 +28,7 @@ enum {
   WAVELET,
   SHARED_INPUTS,
   MIN_DIFFERENCES,
+  MAX_DIFFERENCES,
   SIGNIFICANCE,
   NODES,
   CANDIDATES,
@@ -58,12 +59,14 @@ static const param_t params[] = {
     [SHARED_INPUTS] =
         {"shared_inputs", PARAM_BOOL, true, false,
          .help = "each network sees trend and detail, not only its own"},
-    [MIN_DIFFERENCES] = {"min_differences", PARAM_INT, 1, 0, 0, MAX_DIFFERENCES,
+    [MIN_DIFFERENCES] = {"min_differences", PARAM_INT, 1, 0, 0, MAX_ORDER,
                          .help = "times that the series is differenced before "
                                  "the ADF test has a say"},
+    [MAX_DIFFERENCES] = {"max_differences", PARAM_INT, 1, MAX_ORDER, 0,
+                         MAX_ORDER, .help = "the most times, whatever it says"},
     [SIGNIFICANCE] = {"significance", PARAM_REAL, 0.01, 0.01, 0, 1,
-                      .help = "an ADF p-value below this ends the "
-                              "differencing, as the second does"},
+                      .help =
+                          "an ADF p-value below this ends the differencing"},
     [NODES] = {"nodes", PARAM_INT, 30, 70, 1, SCN_MAX_NODES,
                .help = "the most hidden nodes in a network"},
     [CANDIDATES] = {"candidates", PARAM_INT, 100, 100, 1, 1000,
@@ -71,7 +74,7 @@ static const param_t params[] = {
     [MATES] = {"mates", PARAM_INT, 10, 1, 1, 1000,
                .help = "candidates that share half of their weights; 1 draws "
                        "each by itself"},
-    [SCOPE] = {"scope", PARAM_REAL, 0.1, 1, 1e-3, 100,
+    [SCOPE] = {"scope", PARAM_REAL, 0.2, 1, 1e-3, 100,
                .help = "multiplies the ranges of random weights, 0.5 to 250"},
     [TOLERANCE] = {"tolerance", PARAM_REAL, 1e-5, 1e-5, 1e-6, 10,
                    .help = "the training RMSE, in z-scores, at which a network "
@@ -114,6 +117,11 @@ static size_t span_of(const params_t *chosen) {
 static int check(const params_t *chosen, fault_t *fault) {
   size_t window = params_size(chosen, WINDOW),
          filter = params_size(chosen, FILTER);
+  if (chosen->value[MIN_DIFFERENCES] > chosen->value[MAX_DIFFERENCES])
+    return FAULT(fault,
+                 "min_differences takes a whole number from 0 to "
+                 "max_differences, which is %zu",
+                 params_size(chosen, MAX_DIFFERENCES));
   if (filter != FILTER_NONE && (window % 2 == 0 || window > span_of(chosen)))
     return FAULT(fault,
                  "window takes an odd number from 3 to the %zu steps of input",
@@ -129,7 +137,7 @@ static int check(const params_t *chosen, fault_t *fault) {
 }
 
 static model_schedule_t schedule(const model_setup_t *setup) {
-  return examples_schedule(setup, span_of(setup->params) + MAX_DIFFERENCES + 1,
+  return examples_schedule(setup, span_of(setup->params) + MAX_ORDER + 1,
                            setup->params->value[REFIT]);
 }
 
@@ -148,7 +156,7 @@ static void *create(const model_setup_t *setup, store_t *store) {
                  .inputs = params_size(chosen, INPUTS),
                  .filter = filter};
   sgwscn->scaler = (scaler_t *)store_doubles(store, SCALER_SIZE);
-  sgwscn->differences = store_ints(store, 1, 0, MAX_DIFFERENCES);
+  sgwscn->differences = store_ints(store, 1, 0, MAX_ORDER);
   size_t nodes = params_size(chosen, NODES);
   for (size_t i = 0; i < sgwscn->components; i++) {
     scn_t *network = &sgwscn->networks[i];
@@ -188,14 +196,13 @@ static void encode(const sgwscn_t *sgwscn, const float *window,
   }
 }
 
-/* Where the series would be `horizon` steps after `latest` if its differences
- * were zero from there on. The networks forecast the rest. */
-static double baseline(const sgwscn_t *sgwscn, const float *latest,
-                       size_t horizon) {
+/* The step after `latest`, if its difference were zero. The networks forecast
+ * the rest of the way to every horizon: carried further, the slope of one noisy
+ * step would swamp them. */
+static double baseline(const sgwscn_t *sgwscn, const float *latest) {
   if (*sgwscn->differences == 0)
     return 0;
-  double slope = *sgwscn->differences > 1 ? (double)latest[0] - latest[-1] : 0;
-  return latest[0] + slope * (double)horizon;
+  return *sgwscn->differences == 1 ? latest[0] : 2.0 * latest[0] - latest[-1];
 }
 
 /* A horizon's target is the first of a Haar pair with the next step's. */
@@ -210,8 +217,8 @@ static void add_sample(const sgwscn_t *sgwscn, const model_setup_t *setup,
     size_t horizon = setup->horizons[i];
     float pair[COMPONENTS] = {0};
     for (size_t later = 0; later < sgwscn->components; later++)
-      pair[later] = (float)(latest[later + horizon] -
-                            baseline(sgwscn, latest + later, horizon));
+      pair[later] =
+          (float)(latest[later + horizon] - baseline(sgwscn, latest + later));
     scaler_apply_bounded(features.scaler, pair, COMPONENTS);
     targets[TREND][i] = pair[0];
     if (sgwscn->components == COMPONENTS)
@@ -235,7 +242,7 @@ static void stabilise(const sgwscn_t *sgwscn, float *values, size_t count,
                       float *smoothed) {
   size_t order = 0, least = params_size(sgwscn->params, MIN_DIFFERENCES);
   filter_apply(sgwscn->filter, values, count, smoothed);
-  for (; order < MAX_DIFFERENCES; order++) {
+  for (; order < params_size(sgwscn->params, MAX_DIFFERENCES); order++) {
     if (order >= least && is_stationary(sgwscn, smoothed, count))
       break;
     difference(smoothed, count);
@@ -249,7 +256,7 @@ static int analyse(const sgwscn_t *sgwscn, const history_t *history,
                    fault_t *fault) {
   size_t span = span_of(sgwscn->params);
   size_t count = max_size(
-      span + MAX_DIFFERENCES,
+      span + MAX_ORDER,
       min_size(history->count, params_size(sgwscn->params, ROWS) + span));
   float *values = malloc(2 * count * sizeof(float));
   if (values == NULL)
@@ -320,8 +327,8 @@ static int predict(void *state, const model_setup_t *setup,
     float rest = sgwscn->components == COMPONENTS
                      ? haar_first(outputs[TREND][i], outputs[DETAIL][i])
                      : outputs[TREND][i];
-    forecasts[i].point = (float)(baseline(sgwscn, latest, setup->horizons[i]) +
-                                 scaler_undo(features.scaler, rest));
+    forecasts[i].point =
+        (float)(baseline(sgwscn, latest) + scaler_undo(features.scaler, rest));
   }
   return 0;
 }
