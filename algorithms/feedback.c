@@ -2,11 +2,14 @@
 
 #include <math.h>
 
+/* At a longer horizon, only some of the steps give an error. */
+enum { MAX_SLOTS = 256 };
+
 feedback_t feedback_create(store_t *store, size_t horizon, size_t length) {
   feedback_t feedback = {.length = length};
   if (length == 0)
     return feedback;
-  feedback.pending = pending_create(horizon, 1, store);
+  feedback.pending = pending_create(horizon, 1, MAX_SLOTS, store);
   feedback.errors = store_floats(store, length);
   feedback.next_error = store_ints(store, 1, 0, (int64_t)length - 1);
   feedback.is_full = store_ints(store, 1, 0, 1);
