@@ -63,12 +63,12 @@ static int fit(void *state, const model_setup_t *setup,
                fault_t *fault) {
   bpnn_t *bpnn = state;
   random_t random = {hash_pair(setup->seed, (uint64_t)view->target->now)};
-  neural_lesson_t lesson = {
-      .view = view,
-      .steps = framing_steps(&bpnn->design.framing, view->target,
-                             params_size(setup->params, WINDOW)),
-      .random = &random,
-      .cancel = cancel};
+  size_t span =
+      framing_span(&bpnn->design.framing, params_size(setup->params, WINDOW));
+  neural_lesson_t lesson = {.view = view,
+                            .steps = min_size(span, view->target->count),
+                            .random = &random,
+                            .cancel = cancel};
   return neural_train(&bpnn->learner, &lesson, fault);
 }
 
@@ -76,7 +76,7 @@ static int predict(void *state, const model_setup_t *setup,
                    const model_view_t *view, forecast_t *forecasts) {
   const bpnn_t *bpnn = state;
   double points[MODEL_MAX_HORIZONS];
-  if (neural_forecast(&bpnn->learner, view, 1, points) != 0)
+  if (neural_forecast(&bpnn->learner, view, 1, NULL, points) != 0)
     return -1;
   for (size_t i = 0; i < setup->horizon_count; i++)
     forecasts[i].point = (float)points[i];

@@ -177,6 +177,23 @@ static int choose_peers(rcorr_t *peers, const params_t *given, trial_t *trial) {
   return validate ? rcorr_validate(peers, try_peers, trial) : 0;
 }
 
+/* Holds out a share of the measured steps, since a share of time could be all
+ * gap, or all that there is. The first of them only moves forwards from fit to
+ * fit, so older learners have not seen them either. */
+static void divide(neural_lesson_t *lesson, const framing_t *framing,
+                   const params_t *given) {
+  const history_t *target = lesson->view->target;
+  double holdout = given->value[HOLDOUT];
+  double taught = (double)framing_span(framing, params_size(given, WINDOW));
+  lesson->steps = min_size((size_t)(taught / (1 - holdout)), target->count);
+  size_t measured = 0;
+  for (size_t age = 0; age < lesson->steps; age++)
+    measured += isnan(history_at(target, age)) ? 0U : 1U;
+  size_t left = (size_t)(holdout * (double)measured);
+  for (lesson->unseen = 0; left > 0; lesson->unseen++)
+    left -= isnan(history_at(target, lesson->unseen)) ? 0U : 1U;
+}
+
 static int fit(void *state, const model_setup_t *setup,
                const model_view_t *view, const atomic_bool *cancel,
                fault_t *fault) {
@@ -184,16 +201,9 @@ static int fit(void *state, const model_setup_t *setup,
   const params_t *given = setup->params;
   random_t random = {hash_pair(setup->seed, (uint64_t)view->target->now)};
   rcorr_t peers;
-  neural_lesson_t lesson = {.view = view,
-                            .steps = framing_steps(&ensemble->design.framing,
-                                                   view->target,
-                                                   params_size(given, WINDOW)),
-                            .peers = &peers,
-                            .random = &random,
-                            .cancel = cancel};
-  /* The first unseen step only moves forwards from fit to fit, so older
-   * learners have not seen these steps either. */
-  lesson.unseen = (size_t)(given->value[HOLDOUT] * (double)lesson.steps);
+  neural_lesson_t lesson = {
+      .view = view, .peers = &peers, .random = &random, .cancel = cancel};
+  divide(&lesson, &ensemble->design.framing, given);
   if (choose_peers(&peers, given, &(trial_t){ensemble, &lesson, fault}) != 0)
     return -1;
   if (ensemble->capacity == 1)

@@ -42,7 +42,8 @@ static void close_hindsight(hindsight_t *hindsight) {
 }
 
 static int open_hindsight(hindsight_t *hindsight, const neural_t *learners,
-                          size_t count, const neural_lesson_t *lesson) {
+                          size_t count, const neural_lesson_t *lesson,
+                          fault_t *fault) {
   const framing_t *framing = &learners->design->framing;
   size_t origins = lesson->unseen + framing_farthest(framing);
   size_t each = origins * framing->horizon_count;
@@ -57,10 +58,11 @@ static int open_hindsight(hindsight_t *hindsight, const neural_t *learners,
   int status = hindsight->forecasts && hindsight->filled ? 0 : -1;
   for (size_t i = 0; status == 0 && i < count; i++)
     status = neural_forecast(&learners[i], lesson->view, origins,
-                             hindsight->forecasts + i * each);
+                             lesson->cancel, hindsight->forecasts + i * each);
   if (status != 0) {
     close_hindsight(hindsight);
-    return -1;
+    return FAULT(fault, atomic_load(lesson->cancel) ? "training was cancelled"
+                                                    : "out of memory");
   }
   hindsight->table = hindsight->forecasts + count * each;
   history_fill(hindsight->target, origins, hindsight->filled);
@@ -99,8 +101,8 @@ static int stack(ensemble_t *ensemble, const neural_lesson_t *lesson,
                  fault_t *fault) {
   hindsight_t hindsight;
   if (open_hindsight(&hindsight, ensemble->learners, (size_t)*ensemble->count,
-                     lesson) != 0)
-    return FAULT(fault, "out of memory");
+                     lesson, fault) != 0)
+    return -1;
   int status = 0;
   for (size_t i = 0; status == 0 && i < hindsight.framing->horizon_count; i++) {
     stacking_t stacking = tabulate(&hindsight, i);
@@ -142,8 +144,8 @@ int ensemble_update(ensemble_t *ensemble, const neural_lesson_t *lesson,
 static int score(const neural_t *learner, const neural_lesson_t *lesson,
                  double *error, fault_t *fault) {
   hindsight_t hindsight;
-  if (open_hindsight(&hindsight, learner, 1, lesson) != 0)
-    return FAULT(fault, "out of memory");
+  if (open_hindsight(&hindsight, learner, 1, lesson, fault) != 0)
+    return -1;
   size_t horizons = hindsight.framing->horizon_count;
   *error = 0;
   for (size_t i = 0; i < horizons; i++) {
@@ -176,7 +178,7 @@ int ensemble_forecast(const ensemble_t *ensemble, const model_view_t *view,
   double *table = calloc(count * horizons + 1, sizeof(double));
   int status = table != NULL && count > 0 ? 0 : -1;
   for (size_t i = 0; status == 0 && i < count; i++) {
-    status = neural_forecast(&ensemble->learners[i], view, 1, forecasts);
+    status = neural_forecast(&ensemble->learners[i], view, 1, NULL, forecasts);
     for (size_t output = 0; status == 0 && output < horizons; output++)
       table[output * count + i] = forecasts[output];
   }

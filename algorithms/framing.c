@@ -24,12 +24,6 @@ void framing_set_horizons(framing_t *framing, const model_setup_t *setup,
   framing->horizon_count = count;
 }
 
-size_t framing_steps(const framing_t *framing, const history_t *history,
-                     size_t examples) {
-  return min_size(history->count,
-                  framing->lags + framing_farthest(framing) + examples - 1);
-}
-
 size_t framing_output(const framing_t *framing, size_t horizon) {
   size_t place = 0;
   while (framing->horizons[place] != horizon)

@@ -40,9 +40,10 @@ static inline size_t framing_farthest(const framing_t *framing) {
   return framing->horizons[framing->horizon_count - 1];
 }
 
-/* The latest steps of a history that give up to `examples` at every horizon. */
-size_t framing_steps(const framing_t *framing, const history_t *history,
-                     size_t examples);
+/* The steps that give so many examples at the farthest horizon. */
+static inline size_t framing_span(const framing_t *framing, size_t examples) {
+  return framing->lags + framing_farthest(framing) + examples - 1;
+}
 
 /* The place of a horizon among the outputs of a resource. */
 size_t framing_output(const framing_t *framing, size_t horizon);

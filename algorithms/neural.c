@@ -92,7 +92,7 @@ static void start(neural_t *learner, const neural_lesson_t *lesson) {
 bool neural_can_train(const neural_design_t *design,
                       const neural_lesson_t *lesson) {
   const framing_t *framing = &design->framing;
-  size_t span = framing->lags + framing_farthest(framing);
+  size_t span = framing_span(framing, 1);
   size_t examples = 0;
   for (size_t age = lesson->unseen;
        age + span <= lesson->steps && examples < MIN_EXAMPLES; age++)
@@ -147,7 +147,8 @@ int neural_train(neural_t *learner, const neural_lesson_t *lesson,
 }
 
 static int forecast_rows(const neural_t *learner, const frames_t *frames,
-                         size_t rows, double *forecasts) {
+                         size_t rows, const atomic_bool *cancel,
+                         double *forecasts) {
   network_t network = network_for(learner->design, frames->resources);
   size_t batch = min_size(rows, FORECAST_BATCH);
   size_t each =
@@ -158,7 +159,8 @@ static int forecast_rows(const neural_t *learner, const frames_t *frames,
   network_pass_t pass = {.parameters = learner->weights, .input = input};
   pass.output = input + batch * network.inputs;
   pass.work = pass.output + batch * network.outputs;
-  for (size_t first = 0; first < rows; first += batch) {
+  size_t first = 0;
+  for (; first < rows && !(cancel && atomic_load(cancel)); first += batch) {
     pass.rows = min_size(batch, rows - first);
     for (size_t i = 0; i < pass.rows; i++)
       frames_input(frames, first + i, input + i * network.inputs);
@@ -168,16 +170,17 @@ static int forecast_rows(const neural_t *learner, const frames_t *frames,
                       forecasts + (first + i) * frames->framing->horizon_count);
   }
   free(input);
-  return 0;
+  return first < rows ? -1 : 0;
 }
 
 int neural_forecast(const neural_t *learner, const model_view_t *view,
-                    size_t origins, double *forecasts) {
+                    size_t origins, const atomic_bool *cancel,
+                    double *forecasts) {
   frames_t frames;
   size_t steps = origins + learner->design->framing.lags - 1;
   if (open_frames(&frames, learner, view, steps) != 0)
     return -1;
-  int status = forecast_rows(learner, &frames, origins, forecasts);
+  int status = forecast_rows(learner, &frames, origins, cancel, forecasts);
   frames_close(&frames);
   return status;
 }

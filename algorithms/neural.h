@@ -73,8 +73,9 @@ bool neural_misses_peer(const neural_t *learner, const model_view_t *view);
 
 /* Forecasts as at the end of each of the latest `origins` steps. It writes a
  * row for each, oldest first, with a column for each horizon of the framing.
- * Fails only out of memory. */
+ * Fails out of memory, or once `cancel` is set, which may be NULL. */
 int neural_forecast(const neural_t *learner, const model_view_t *view,
-                    size_t origins, double *forecasts);
+                    size_t origins, const atomic_bool *cancel,
+                    double *forecasts);
 
 #endif

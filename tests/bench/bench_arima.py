@@ -37,7 +37,8 @@ def error_ratio(path: Path, order: tuple[int, int, int]) -> float:
 
 def run() -> None:
     services = sorted(harness.trace("services").iterdir())
-    for name, paths in (("services", services), ("every 16th VM", sorted(harness.trace("vms").iterdir())[::16])):
+    vms = sorted(harness.trace("vms").iterdir())[::16]
+    for name, paths in (("services", services), ("every 16th VM", vms)):
         ours = backtest(*paths)
         ratio = weekly_cpu_seconds(paths) / (ours["train_seconds"] + ours["forecast_seconds"])
         harness.report(f"{name}: times as fast as auto.arima", ratio, at_least=5)

@@ -16,7 +16,7 @@ PEER_EPOCHS = 10
 
 # The paper's settings, but for a network small enough to train in a second.
 SMALL = ["preset=paper", "stacks=1", "width=32"]
-VARIANTS = {
+VARIANTS: dict[str, list[str]] = {
     "enbeats, defaults": [],
     "enbeats, paper but small": SMALL,
     "  one learner": [*SMALL, "learners=1"],
@@ -54,8 +54,9 @@ def peer(resource: str, build: Callable[[int], nn.Module], uses_rcorr: bool) -> 
 
 
 def run() -> None:
-    scores = harness.refereed(["backtest", "--model", "enbeats", "--horizon", "5m"], harness.trace("services"))
-    harness.report("services, relative RMSE with defaults", scores[0]["rel_rmse"], at_most=0.95)
+    scores = harness.refereed(["backtest", "--model", "enbeats"], harness.trace("services"))
+    for score in scores:
+        harness.report(f"services, relative RMSE at {score['horizon']} s", score["rel_rmse"], at_most=0.95)
     for resource in RESOURCES:
         harness.report(f"{resource}, R2: last value", backtest(resource, "naive", []))
         for name, settings in VARIANTS.items():

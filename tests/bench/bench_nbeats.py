@@ -30,5 +30,6 @@ def speed_ratio(preset: str, batches: int) -> float:
 
 def run() -> None:
     require_fast_blas()
-    harness.report("N-BEATS, default size: times as fast as PyTorch", speed_ratio("default", 2000), at_least=3)
-    harness.report("N-BEATS, paper size: times as fast as PyTorch", speed_ratio("paper", 30), at_least=1)
+    for preset, batches, target in (("default", 2000, 3), ("paper", 30, 1)):
+        ratio = speed_ratio(preset, batches)
+        harness.report(f"N-BEATS, {preset} size: times as fast as PyTorch", ratio, at_least=target)

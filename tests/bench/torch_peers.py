@@ -1,4 +1,6 @@
 """N-BEATS, an LSTM and a TCN in PyTorch, on one thread, and the loop that trains them."""
+# Parts of PyTorch have no annotations, and the checks also run where it is not installed.
+# mypy: allow-untyped-calls, allow-subclassing-any
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,6 +104,6 @@ def train(network: nn.Module, inputs: Tensor, targets: Tensor, batch: int, batch
     order = torch.cat([torch.randperm(len(inputs)) for _ in range(epochs)])
     for rows in order.split(batch)[:batches]:
         optimiser.zero_grad(set_to_none=True)
-        torch.autograd.backward(nn.functional.mse_loss(network(inputs[rows]), targets[rows]))
+        nn.functional.mse_loss(network(inputs[rows]), targets[rows]).backward()
         optimiser.step()
     network.eval()

@@ -81,8 +81,9 @@ def test_arima_chooses_an_order_as_good_as_the_true_one(tmp_path, differences):
 def test_arima_forecasts_far_ahead_as_r_does(tmp_path):
     trace = write_trace(tmp_path, arima_process(1))
     ours = frozen_forecasts("arima", trace, tmp_path, horizon=12, p=2, d=1, q=1)
-    theirs = in_r(trace, "fit <- arima(y[1:1000], c(2, 1, 1)); sapply(1979:1988, function(last) predict("
-                         "arima(y[1:last], c(2, 1, 1), fixed = coef(fit), transform.pars = FALSE), 12)$pred[12])")
+    theirs = in_r(trace, "order <- c(2, 1, 1); fit <- coef(arima(y[1:1000], order)); "
+                         "sapply(1979:1988, function(last) predict("
+                         "arima(y[1:last], order, fixed = fit, transform.pars = FALSE), 12)$pred[12])")
     assert ours[-10:] == pytest.approx(theirs, abs=0.05)
 
 

@@ -37,8 +37,10 @@ static void close_host(host_t *host) {
   history_free(&host->leader);
 }
 
-static model_t *fitted(model_choice_t *choice, const host_t *host) {
-  static const size_t horizon = 1;
+static model_t *fitted(model_choice_t *choice, const host_t *host,
+                       size_t steps_ahead) {
+  static size_t horizon;
+  horizon = steps_ahead;
   ck_assert_int_eq(model_choice_set(choice, "lags", "4", NULL), 0);
   model_setup_t setup = {&choice->params, 300, STEPS, &horizon, 1, .seed = 1};
   model_t *model = model_create(choice->descriptor, &setup);
@@ -75,7 +77,7 @@ START_TEST(a_correlated_peer_helps_if_it_is_read) {
   model_choose(&choice, "enbeats", NULL);
   ck_assert_int_eq(
       model_choice_set(&choice, settings[_i].key, settings[_i].value, NULL), 0);
-  model_t *model = fitted(&choice, &host);
+  model_t *model = fitted(&choice, &host, 1);
   double error = error_of(model, &host);
   ck_assert_msg(settings[_i].reads_peer ? error < 0.6
                                         : error > 0.8 && error < 1.3,
@@ -90,7 +92,7 @@ START_TEST(it_serves_on_and_asks_for_a_fit_when_a_peer_goes) {
   open_host(&host);
   model_choice_t choice;
   model_choose(&choice, "enbeats", NULL);
-  model_t *model = fitted(&choice, &host);
+  model_t *model = fitted(&choice, &host, 1);
   ck_assert(!model_observe(model, &host.view));
   host.view.peer_count = 0;
   ck_assert(model_observe(model, &host.view));
@@ -99,6 +101,21 @@ START_TEST(it_serves_on_and_asks_for_a_fit_when_a_peer_goes) {
   ck_assert(!model_observe(model, &host.view));
   ck_assert_double_lt(error_of(model, &host), 1.3);
   model_destroy(model);
+  close_host(&host);
+}
+END_TEST
+
+/* Neither a long gap nor a far horizon may leave the learners nothing. */
+START_TEST(the_holdout_leaves_enough_to_train_on) {
+  host_t host;
+  open_host(&host);
+  model_choice_t choice;
+  model_choose(&choice, "enbeats", NULL);
+  model_choice_set(&choice, "holdout", "0.5", NULL);
+  model_choice_set(&choice, "window", _i == 0 ? "1000" : "100", NULL);
+  for (size_t step = 0; _i == 0 && step < STEPS - 2 * UNSEEN; step++)
+    host.target.values[step] = NAN;
+  model_destroy(fitted(&choice, &host, _i == 0 ? 1 : 200));
   close_host(&host);
 }
 END_TEST
@@ -200,6 +217,7 @@ SUITE(enbeats) {
   tcase_add_test(tests, it_serves_on_and_asks_for_a_fit_when_a_peer_goes);
   tcase_add_loop_test(tests, a_learner_sees_its_chunks_and_no_others, 0,
                       LEARNERS + 1);
+  tcase_add_loop_test(tests, the_holdout_leaves_enough_to_train_on, 0, 2);
   tcase_add_test(tests, new_data_replaces_the_oldest_learner);
   tcase_add_loop_test(tests, stacking_recovers_a_linear_blend, 0, 2);
 }
