@@ -57,6 +57,14 @@ static void add_hint(opinions_t *opinions, float value) {
   opinions->hints[opinions->hint_count++] = value;
 }
 
+static void add_stirrings(opinions_t *opinions, float peak, float last,
+                          const float earlier[STIRRINGS]) {
+  float floor = 1e-3F * peak + 1e-20F; /* keeps an idle host's noise small */
+  for (size_t i = 0; i < STIRRINGS; i++)
+    opinions->stirrings[i] =
+        3 * rough_log((last + floor) / (earlier[i] + floor));
+}
+
 survey_t experts_survey(const experts_t *experts, const history_t *history) {
   float recent[RECENT];
   history_fill(history, RECENT, recent);
@@ -64,13 +72,14 @@ survey_t experts_survey(const experts_t *experts, const history_t *history) {
   survey_t survey = {.level = median_of_5(end - LEVEL),
                      .steady = median_of(end - STEADY, STEADY),
                      .lags = lag_search_best(&experts->lag_search)};
+  float usual = median_of(recent, RECENT), least = min_of(recent, RECENT);
   opinions_t *opinions = &survey.opinions;
   for (size_t age = 1; age <= LAST_VALUES; age++)
     add_forecast(opinions, *(end - age));
   add_forecast(opinions, median_of_3(end[-1], end[-2], end[-3]));
   add_forecast(opinions, survey.level);
   add_forecast(opinions, survey.steady);
-  add_forecast(opinions, median_of(recent, RECENT));
+  add_forecast(opinions, usual);
   add_forecast(opinions, min_of(end - EXTREMES, EXTREMES));
   add_forecast(opinions, max_of(end - EXTREMES, EXTREMES));
   add_forecast(opinions, running[FAST_MEAN]);
@@ -79,10 +88,12 @@ survey_t experts_survey(const experts_t *experts, const history_t *history) {
   add_forecast(opinions, running[SLOW_MEDIAN]);
   add_hint(opinions, max_of(end - STEADY, STEADY));
   add_hint(opinions, max_of(recent, RECENT));
-  add_hint(opinions, min_of(recent, RECENT));
+  add_hint(opinions, least);
   add_hint(opinions, running[DAY_PEAK]);
   add_hint(opinions, running[LONG_PEAK]);
   add_hint(opinions, 0);
+  add_stirrings(opinions, running[LONG_PEAK], end[-1],
+                (const float[]){end[-2], survey.level, usual, least});
   return survey;
 }
 

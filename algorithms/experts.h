@@ -5,7 +5,7 @@
 
 #include "algorithms/lag_search.h"
 
-enum { EXPERTS = 31, HINTS = 14 };
+enum { EXPERTS = 31, HINTS = 14, STIRRINGS = 4 };
 
 /* What the experts keep from step to step. */
 typedef struct {
@@ -16,8 +16,10 @@ typedef struct {
 
 /* All are finite. */
 typedef struct {
-  float forecasts[EXPERTS]; /* the first is the last value */
+  float forecasts[EXPERTS]; /* the first are the last values */
   float hints[HINTS]; /* no forecasts, but how far the series is known to go */
+  float stirrings[STIRRINGS]; /* the last value over earlier ones, as logs: a
+                                 quiet host often stirs before it jumps */
   size_t forecast_count, hint_count;
 } opinions_t;
 

@@ -109,7 +109,7 @@ static void mix(const mixer_record_t *record, situation_t *situation) {
     total += weights[i];
   }
   situation->mix = record->seen > 0 ? greater(last + sum / total, 0) : last;
-  situation->scale = 0.5F * (record->loss[MIX] + record->middle_loss) +
+  situation->scale = 0.2F * record->loss[MIX] + 0.8F * record->middle_loss +
                      1e-4F * situation->mix + 1e-22F;
 }
 
@@ -118,7 +118,10 @@ static void describe(const mixer_record_t *record, const mixer_input_t *input,
                      situation_t *situation) {
   float unit = 1.5F / situation->scale;
   float angle = (float)(input->time % HOUR) * (float)(2 * M_PI / HOUR);
-  const float others[] = {record->fast_loss * unit,
+  float last_move = fabsf(situation->forecasts[0] - situation->forecasts[1]);
+  const float others[] = {rough_log(1e-3F + record->fast_loss * unit),
+                          rough_log(1e-2F + last_move * unit),
+                          record->fast_loss * unit,
                           record->middle_loss * unit,
                           rough_exp(record->log_loss + rough_log(unit)) * 3,
                           record->recent_miss * unit * 0.2F,
@@ -128,11 +131,14 @@ static void describe(const mixer_record_t *record, const mixer_input_t *input,
                           record->loss[0] * unit,
                           1.5F * sinf(angle), /* timers agree across a fleet */
                           1.5F * cosf(angle)};
-  _Static_assert(HINTS + LAST_ERRORS + COUNT_OF(others) <= CIRCUMSTANCES,
+  _Static_assert(HINTS + STIRRINGS + LAST_ERRORS + COUNT_OF(others) <=
+                     CIRCUMSTANCES,
                  "the network has an input for each");
   float *next = situation->circumstances;
   for (size_t i = 0; i < HINTS; i++)
     *next++ = (input->opinions->hints[i] - situation->mix) * unit * 0.3F;
+  for (size_t i = 0; i < STIRRINGS; i++)
+    *next++ = input->opinions->stirrings[i];
   for (size_t i = 0; i < LAST_ERRORS; i++)
     *next++ = record->errors[i] * unit;
   memcpy(next, others, sizeof(others));

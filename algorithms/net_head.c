@@ -23,7 +23,7 @@ static const float first_quantiles[FORECAST_LEVELS] = {0.6F, 1.2F, 1.6F, 2.6F,
 
 /* How much each part counts in the loss. */
 static const float median_weight = 3;
-static const float quantile_weights[FORECAST_LEVELS] = {1, 1, 1.5F, 3, 6};
+static const float quantile_weights[FORECAST_LEVELS] = {1.5F, 1.5F, 2, 4.5F, 9};
 
 /* In typical errors: the median's loss is absolute up to about the first and
  * logarithmic beyond, and no forecast pulls on its weight by more than the

@@ -19,16 +19,20 @@ enum {
   PARAMETERS = (NET_FEATURES + 1) * WIDTH + (WIDTH + 1) * WIDTH +
                (WIDTH + 1) * NET_OUTPUTS,
   BATCH = 64,
-  REUSE = 4,          /* examples drawn for each new one */
+  REUSE = 6,          /* examples drawn for each new one */
   MIN_EXAMPLES = 256, /* before it trains */
   MIN_UPDATES = 64,   /* before it is asked */
 };
 
-static const double learning_rate = 2e-3, weight_decay = 0.15;
+static const double learning_rate = 2e-3;
 
-/* The weights that serve are a running mean of those in training, over about
- * this many updates at most. */
-static const double averaging = 600;
+/* The weight decay is this many over the examples kept, up to a limit: the
+ * fewer there are, the more easily they are learnt by heart. */
+static const double prior_examples = 2300, largest_decay = 0.5;
+
+/* The weights that serve are a running mean of those in training: over about
+ * this many calls to train, but no more updates than this. */
+static const double averaged_calls = 50, averaged_updates = 600;
 
 struct quantile_net {
   uint64_t seed;
@@ -156,14 +160,17 @@ void quantile_net_train(quantile_net_t *net) {
                  .count = PARAMETERS,
                  .steps = *net->updates,
                  .rate = learning_rate,
-                 .decay = weight_decay};
+                 .decay = fmin(prior_examples / (double)net->pool.kept_count,
+                               largest_decay)};
+  size_t batches = (REUSE * fresh + BATCH - 1) / BATCH;
+  double span = fmin(averaged_calls * (double)batches, averaged_updates);
   blas_enter();
-  for (size_t drawn = 0; drawn < REUSE * fresh; drawn += BATCH) {
+  for (size_t i = 0; i < batches; i++) {
     draw_batch(&net->pool, &random, scratch);
     find_gradient(net->training, scratch);
     adam_step(&adam, net->training, scratch->gradient);
     average(net->serving, net->training,
-            (float)(1 / fmin(averaging, (double)(adam.steps + 3) / 4)));
+            (float)(1 / fmin(span, (double)(adam.steps + 3) / 4)));
   }
   blas_leave();
   *net->updates = adam.steps;

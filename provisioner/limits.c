@@ -30,7 +30,7 @@ limited_t limits_apply(const rule_t *rule, const leeway_t *leeway,
     result = (limited_t){lowest_next(rule, now), LIMIT_STEP_DOWN};
   if (result.size < rule_smallest(rule))
     result = (limited_t){rule_smallest(rule), LIMIT_MIN};
-  if (result.size > leeway->ceiling)
+  if (result.size >= leeway->ceiling)
     result = (limited_t){leeway->ceiling, LIMIT_MAX};
   return result;
 }

@@ -29,6 +29,7 @@ rule_t rule_defaults(const char *name, const char *resource) {
     rule.sla = 0.001;
     rule.changes_per_day = 4;
     rule.max_step_down = 0.25;
+    rule.down_cooldown = HOUR;
     rule.min_steps = 288;
     rule.on_peak = true;
   }

@@ -1,0 +1,44 @@
+/* Loads any bytes as a host or as the fleet, and runs on with what loaded. */
+#include "engine/state.h"
+#include "algorithms/blas.h"
+#include "engine/status.h"
+
+#include <stdlib.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void note_last_step(void *context, const series_status_t *status) {
+  *(int64_t *)context = status->last_step;
+}
+
+static void run_on(engine_t *engine, engine_host_t *host) {
+  int64_t time = 0;
+  engine_host_status(host, note_last_step, &time);
+  while (engine_relearn_next(engine))
+    continue;
+  for (int i = 0; i < 30 && !engine_host_is_group(host); i++) {
+    sample_t sample = {1, (double)time + 150 * i, 150, i % 7, .factor = 1};
+    engine_sample(host, "cpu", &sample);
+  }
+  codec_t codec = codec_writer();
+  engine_save_host(host, &codec);
+  free(codec.output);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  blas_init();
+  rule_t rules[] = {rule_defaults("rule", "cpu"), rule_defaults("pool", "cpu")};
+  rules[1].combine = true;
+  engine_config_t config = engine_config_defaults();
+  config.history = 30000;
+  config.rules = rules;
+  config.rule_count = 2;
+  engine_t *engine = engine_create(&config, NULL, NULL);
+  engine_host_t *host = NULL;
+  if (engine_load_host(engine, data, size, &host) == STATE_LOADED ||
+      (engine_load_fleet(engine, data, size) == STATE_LOADED &&
+       (host = engine_host(engine, "a")) != NULL))
+    run_on(engine, host);
+  engine_destroy(engine);
+  return 0;
+}
