@@ -3,10 +3,10 @@
 It keeps as many worker processes as FOLDER/workers says. Together they use the cores that FOLDER/demand
 asks for, as far as they can.
 """
-import multiprocessing
 import os
 import sys
 import time
+from multiprocessing import Process
 from pathlib import Path
 
 TICK = 0.1  # seconds
@@ -31,7 +31,7 @@ def supervise(folder, capacity):
     while os.getppid() == parent:
         wanted = read(folder, "workers")
         while len(workers) < wanted:
-            workers.append(multiprocessing.Process(target=work, args=(folder, capacity, os.getpid()), daemon=True))
+            workers.append(Process(target=work, args=(folder, capacity, os.getpid()), daemon=True))
             workers[-1].start()
         while len(workers) > wanted:
             workers[-1].kill()

@@ -48,7 +48,8 @@ class Request:
         timestamp = self.headers["webhook-timestamp"]
         signed = f"{self.headers['webhook-id']}.{timestamp}.".encode() + self.body
         expected = "v1," + base64.b64encode(hmac.digest(key, signed, "sha256")).decode()
-        return expected in self.headers["webhook-signature"].split() and abs(time.time() - int(timestamp)) < 300
+        is_fresh = abs(time.time() - int(timestamp)) < 300
+        return is_fresh and expected in self.headers["webhook-signature"].split()
 
 
 def accept(_request):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from collectd import Collectd
-from helpers import wait_for
+from helpers import ROOT, wait_for
 from webhook_server import WebhookServer
 
 UNIT = 0.04  # cores
@@ -51,7 +51,7 @@ def running_load(folder, cores_per_worker, cgroups=()):
         for cgroup in cgroups:
             (cgroup / "cgroup.procs").write_text("0")
 
-    load = subprocess.Popen([sys.executable, Path(__file__).with_name("load.py"), folder, str(cores_per_worker)],
+    load = subprocess.Popen([sys.executable, ROOT / "tests/system/load.py", folder, str(cores_per_worker)],
                             start_new_session=True, preexec_fn=enter_cgroups)
     try:
         yield load
@@ -61,7 +61,7 @@ def running_load(folder, cores_per_worker, cgroups=()):
 
 
 def rise_and_fall(folder, daemon, host, units):
-    """`units` reads the real size. The load can only be seen to exceed a size after it has been given more."""
+    """`units` reads the real size. Usage cannot exceed a size until more has been given."""
     def usage():
         return (daemon.values(f"{host}/forecast-cpu/gauge-actual") or [0])[-1] or 0
 
@@ -80,7 +80,7 @@ def test_the_number_of_workers_follows_the_load(tmp_path):
                  "</Plugin>")
     targets = "[loop]\nmethod = command\nsubject = monitor\ntarget = set-workers\n"
     with WebhookServer(tmp_path, targets) as server, running_load(tmp_path, UNIT) as load:
-        server.add_program("set-workers", f'cd "{tmp_path}" && echo "$1" >next && {shutil.which("mv")} next workers')
+        server.add_program("set-workers", f'echo "$1" >next && {shutil.which("mv")} next "{tmp_path}/workers"')
 
         def workers():
             listed = subprocess.run(["pgrep", "-c", "-P", str(load.pid)], capture_output=True)

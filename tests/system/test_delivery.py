@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from collectd import START, Collectd, replayed
 from helpers import wait_for
 from receiver import HANG, RESET, SECRET, Receiver, Reply, accept
 from sender import Sender
@@ -44,7 +45,8 @@ def test_a_retry_is_the_same_event_freshly_signed(secret_file):
 def test_odd_host_names_stay_text():
     names = {"..": "..", 'a"b\\c': 'a"b\\c', "$(id);'": "$(id);'", "zürich": "zürich",
              "a\rX-Extra: 1": "a%0DX-Extra: 1", "bad\udcff": "bad%FF", "\udcff" * 127: "%FF" * 127}
-    with Receiver() as receiver, Sender(dict(url=receiver.url, header="Content-Type: application/json")) as sender:
+    plain_json = "Content-Type: application/json"
+    with Receiver() as receiver, Sender(dict(url=receiver.url, header=plain_json)) as sender:
         for name in names:
             sender.send(name, 1)
         sender.wait_until_delivered()
@@ -144,7 +146,8 @@ def test_grants_are_taken_up_for_the_latest_action_only():
         sender.wait_until_delivered()
         assert sender.stats()["failures"] == 0
     assert sender.lines == ["grant hook0 other 3"]
-    assert [event["data"]["allocation"] for event in receiver.events if event["subject"] == "overtaken"] == [4, 5]
+    sizes = [event["data"]["allocation"] for event in receiver.events if event["subject"] == "overtaken"]
+    assert sizes == [4, 5]
 
 
 def test_gone_stops_a_webhook_until_a_restart(tmp_path):
@@ -242,3 +245,32 @@ def test_a_retry_after_date_is_honoured():
             sender.wait_for_failures()
             sender.send("web-2", 1)  # would go out at shutdown at the latest
     assert len(receiver.requests) == 1
+
+
+def test_a_hanging_receiver_delays_no_forecast_and_ends_right_after_a_restart(tmp_path, secret_file):
+    hosts, usage = ["web-1", "web-2", "web-3"], [1 + step % 7 for step in range(60)]
+    with Receiver(lambda _: HANG) as receiver:
+        plugin = f"""
+            Model "naive"
+            <Provision "cpu">
+              Policy "hpa"
+              Webhook "ops"
+            </Provision>
+            <Webhook "ops">
+              URL "{receiver.url}"
+              SecretFile "{secret_file}"
+              Timeout 3600
+            </Webhook>"""
+        with Collectd(tmp_path, plugin) as daemon:
+            for host in hosts:
+                daemon.put(replayed(host, "cpu", usage + [7] * 5))
+            daemon.settle()
+            receiver.wait_for(lambda: len(receiver.requests) == len(hosts))
+            for host in hosts:
+                assert daemon.series(f"{host}/forecast-cpu/gauge-ahead_300")[START + 64 * 300] == 7
+            daemon.stop()
+            receiver.answer = accept
+            daemon.start()
+            receiver.wait_for(lambda: receiver.allocations() == {("cpu", host): 10 for host in hosts})
+    assert all(request.is_signed() for request in receiver.requests)
+    assert receiver.events[0]["source"] == "collectd://monitor/forecast"

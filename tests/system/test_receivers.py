@@ -32,7 +32,8 @@ def calls(server):
 
 
 def hook(server):
-    return dict(url=server.url, secret_file=server.secret_file, body_signature_header="X-Signature", timeout=60)
+    return dict(url=server.url, secret_file=server.secret_file, body_signature_header="X-Signature",
+                timeout=60)
 
 
 def test_the_shipped_targets_run_their_tools(tmp_path):

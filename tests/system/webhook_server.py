@@ -26,7 +26,8 @@ class WebhookServer:
             self.process = subprocess.Popen(
                 [UNPACKED / "usr/bin/webhook", "-template", "-hooks", hooks, "-ip", "127.0.0.1",
                  "-port", str(self.port), "-verbose"],
-                cwd=self.folder, env={"PATH": self.programs, "FORECAST_SECRET": secret}, stdout=log, stderr=log)
+                cwd=self.folder, env={"PATH": self.programs, "FORECAST_SECRET": secret},
+                stdout=log, stderr=log)
 
     def __enter__(self):
         wait_for(self._is_listening, "webhook to start")

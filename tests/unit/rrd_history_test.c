@@ -15,12 +15,12 @@
 
 enum { START = 1700006400, STEP = 300 }; /* a midnight */
 
-static char folder[] = "/tmp/rrd-history-test-XXXXXX";
+static char folder[64];
 static selection_t *selection;
 static rrd_history_t history;
 
 static void set_up(void) {
-  strcpy(folder + strlen(folder) - 6, "XXXXXX");
+  snprintf(folder, sizeof(folder), "/tmp/rrd-history-test-XXXXXX");
   ck_assert_ptr_nonnull(mkdtemp(folder));
   ck_assert_int_eq(chdir(folder), 0);
   mkdir("web", 0700);
