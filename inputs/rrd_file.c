@@ -34,6 +34,11 @@ static int check_head(int file, fault_t *fault) {
     return FAULT(fault, "it was made on another architecture; run `rrdtool "
                         "dump` on it there, and use the XML or `rrdtool "
                         "restore` it here");
+  /* Before format 3, librrd does not map the time of the last update. */
+  if (memcmp(head.version, RRD_VERSION3, sizeof(head.version)) < 0 ||
+      memcmp(head.version, RRD_VERSION5, sizeof(head.version)) > 0)
+    return FAULT(fault, "its format is unknown, or older than RRDtool 1.2's; "
+                        "convert it with `rrdtool dump` and `rrdtool restore`");
   if (head.ds_cnt == 0 || head.pdp_step == 0 || head.pdp_step > INT32_MAX ||
       head.rra_cnt == 0 ||
       head.rra_cnt > (size_t)status.st_size / sizeof(cdp_prep_t) / head.ds_cnt)

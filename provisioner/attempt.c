@@ -71,11 +71,13 @@ static bool add_headers(attempt_t *attempt, const webhook_t *webhook) {
 }
 
 /* libcurl's defaults verify the server and follow no redirect. */
-static CURLcode set_options(attempt_t *attempt,
-                            const webhook_config_t *config) {
+static CURLcode set_options(attempt_t *attempt, const webhook_t *webhook) {
+  const webhook_config_t *config = webhook->config;
   CURL *transfer = attempt->transfer;
   const CURLcode results[] = {
     curl_easy_setopt(transfer, CURLOPT_URL, config->url),
+    curl_easy_setopt(transfer, CURLOPT_NOPROXY,
+                     webhook->is_loopback ? "*" : NULL),
     curl_easy_setopt(transfer, CURLOPT_POSTFIELDS, attempt->parcel.body),
     curl_easy_setopt(transfer, CURLOPT_HTTPHEADER, attempt->headers),
     curl_easy_setopt(transfer, CURLOPT_USERAGENT,
@@ -113,7 +115,7 @@ CURLcode attempt_begin(attempt_t *attempt, const webhook_t *webhook,
   attempt->transfer = curl_easy_init();
   if (attempt->transfer == NULL || !add_headers(attempt, webhook))
     return CURLE_OUT_OF_MEMORY;
-  CURLcode result = set_options(attempt, webhook->config);
+  CURLcode result = set_options(attempt, webhook);
   if (result != CURLE_OK)
     return result;
   return curl_multi_add_handle(transfers, attempt->transfer) == CURLM_OK

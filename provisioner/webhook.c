@@ -3,6 +3,7 @@
 #include "base/util.h"
 #include "provisioner/outbox.h"
 
+#include <arpa/inet.h>
 #include <curl/curl.h>
 #include <errno.h>
 #include <string.h>
@@ -35,17 +36,26 @@ bool webhook_sets_header(const webhook_config_t *config, const char *name) {
   return false;
 }
 
-static int check_url(const char *url, fault_t *fault) {
-  if (url == NULL)
-    return FAULT(fault, "URL is missing");
+static bool is_loopback(const char *host) {
+  struct in_addr address;
+  if (inet_pton(AF_INET, host, &address) == 1)
+    return ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+  return strcasecmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
+}
+
+static int read_url(webhook_t *webhook, fault_t *fault) {
+  const char *url = webhook->config->url;
   CURLU *parsed = curl_url();
-  char *scheme = NULL;
+  char *scheme = NULL, *host = NULL;
   bool valid =
-      parsed != NULL &&
+      url != NULL && parsed != NULL &&
       curl_url_set(parsed, CURLUPART_URL, url, 0) == CURLUE_OK &&
       curl_url_get(parsed, CURLUPART_SCHEME, &scheme, 0) == CURLUE_OK &&
+      curl_url_get(parsed, CURLUPART_HOST, &host, 0) == CURLUE_OK &&
       (strcmp(scheme, "http") == 0 || strcmp(scheme, "https") == 0);
+  webhook->is_loopback = valid && is_loopback(host);
   curl_free(scheme);
+  curl_free(host);
   curl_url_cleanup(parsed);
   return valid ? 0
                : FAULT(fault, "URL must be a valid http:// or https:// URL");
@@ -112,7 +122,7 @@ static int check_and_read(webhook_t *webhook, fault_t *fault) {
   if (!(config->timeout > 0 && config->timeout <= MAX_TIMEOUT))
     return FAULT(fault, "Timeout must be above 0 and at most %d seconds",
                  MAX_TIMEOUT);
-  if (check_url(config->url, fault) != 0 || check_headers(config, fault) != 0 ||
+  if (read_url(webhook, fault) != 0 || check_headers(config, fault) != 0 ||
       check_tls(config, fault) != 0)
     return -1;
   return read_secret(config->secret_file, &webhook->secret, fault);

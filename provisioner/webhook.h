@@ -8,6 +8,7 @@
 typedef struct {
   const webhook_config_t *config;
   secret_t secret;
+  bool is_loopback; /* so no proxy could reach it */
 } webhook_t;
 
 /* The fault names the block and the key, and quotes no URL, header or secret.

@@ -18,7 +18,7 @@ class Sender:
         self.process = subprocess.Popen(
             [build / "delivery-driver", *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env=dict(os.environ, no_proxy="*", OPENBLAS_NUM_THREADS="1", **(environment or {})))
+            env=dict(os.environ, OPENBLAS_NUM_THREADS="1", **(environment or {})))
         self.lines = []  # grants and messages
         self._answers = queue.Queue()
         self._reader = threading.Thread(target=self._read)

@@ -80,7 +80,8 @@ def test_the_number_of_workers_follows_the_load(tmp_path):
                  "</Plugin>")
     targets = "[loop]\nmethod = command\nsubject = monitor\ntarget = set-workers\n"
     with WebhookServer(tmp_path, targets) as server, running_load(tmp_path, UNIT) as load:
-        server.add_program("set-workers", f'echo "$1" >next && {shutil.which("mv")} next "{tmp_path}/workers"')
+        move = shutil.which("mv")
+        server.add_program("set-workers", f'echo "$1" >next && {move} next "{tmp_path}/workers"')
 
         def workers():
             listed = subprocess.run(["pgrep", "-c", "-P", str(load.pid)], capture_output=True)

@@ -172,6 +172,15 @@ def test_redirects_are_not_followed(status):
     assert not other.requests and "redirects are not followed" in sender.log()
 
 
+def test_loopback_is_reached_without_the_proxy():
+    with Receiver() as proxy, Receiver() as receiver:
+        environment = dict(http_proxy=f"http://127.0.0.1:{proxy.port}", no_proxy="", NO_PROXY="")
+        with Sender(dict(url=receiver.url), environment=environment) as sender:
+            sender.send("web-1", 1)
+            sender.wait_until_delivered()
+    assert receiver.events and not proxy.requests
+
+
 def test_secrets_reach_neither_the_log_nor_the_outbox(tmp_path, secret_file):
     def echo(request):
         return Reply(500, str(request.headers).encode() + request.path.encode())
