@@ -11,12 +11,12 @@ from helpers import BUILD, wait_for
 class Sender:
     """Each webhook is a dictionary of the driver's keys. The first is named hook0, as is its rule."""
 
-    def __init__(self, *webhooks, environment=None, build=BUILD, **settings):
+    def __init__(self, *webhooks, environment=None, **settings):
         arguments = [f"{key}={value}" for key, value in settings.items()]
         for index, webhook in enumerate(webhooks):
             arguments += [f"{key}={value}" for key, value in {"webhook": f"hook{index}", **webhook}.items()]
         self.process = subprocess.Popen(
-            [build / "delivery-driver", *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            [BUILD / "delivery-driver", *arguments], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             env=dict(os.environ, OPENBLAS_NUM_THREADS="1", **(environment or {})))
         self.lines = []  # grants and messages
