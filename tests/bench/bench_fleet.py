@@ -105,7 +105,7 @@ def measure_chores(daemon: Any, hosts: int) -> float:
     saved = cpu_seconds(daemon.pid)
     flush(daemon)
     status = cpu_seconds(daemon.pid) - saved
-    return (saved - before - status) / SAVE_INTERVAL + status / (hosts * STATUS_INTERVAL_PER_HOST)
+    return (saved - before - status) / SAVE_INTERVAL + status / max(10, hosts * STATUS_INTERVAL_PER_HOST)
 
 
 def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:

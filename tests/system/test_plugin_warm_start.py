@@ -10,12 +10,13 @@ from workloads import DAY, counting, demand, interleaved, readings
 RRDTOOL = 'LoadPlugin rrdtool\n<Plugin rrdtool>\n DataDir "rrd"\n CacheTimeout 864000\n</Plugin>\n'
 RULE = '<Provision "each">\n Resource "memory"\n Policy "margin"\n</Provision>'
 INTERVAL = 100  # seconds. Beyond a day and a half, the files then have only rows longer than a step.
+SKEW = 5  # seconds of a step that an RRD credits to its neighbour: the mean at collectd's default interval
 
 
 def as_samples(fleet, first, last):
     return interleaved(*(readings(f"{host}/memory/memory-used",
                                   [value for value in values[first:last] for _ in range(300 // INTERVAL)],
-                                  START + 300 * first + INTERVAL // 2, INTERVAL)
+                                  START + 300 * first + SKEW, INTERVAL)
                          for host, values in fleet.items()))
 
 
