@@ -109,20 +109,24 @@ static void load_fleet(service_t *service) {
 
 static bool load_listed(void *context, const char *path) {
   service_t *service = context;
+  if (service->stopping)
+    return false;
   turns_take(&service->turns);
   load_host(service, path);
   turns_leave(&service->turns);
-  return !service->stopping;
+  return true;
 }
 
-void hosts_load_all(service_t *service) {
+bool hosts_load_all(service_t *service) {
   const char *folder = service->config->state_dir;
   load_fleet(service);
-  state_list(folder, STATE_GROUP, load_listed, service);
-  state_list(folder, STATE_HOST, load_listed, service);
+  if (!state_list(folder, STATE_GROUP, load_listed, service) ||
+      !state_list(folder, STATE_HOST, load_listed, service))
+    return false;
   if (service->totals.hosts > 0)
     log_message(LOG_INFO, "loaded the state of %zu hosts from %s",
                 (size_t)service->totals.hosts, folder);
+  return true;
 }
 
 void hosts_forget(service_t *service, engine_host_t *host) {

@@ -26,8 +26,9 @@ host_record_t *hosts_record(engine_host_t *host);
  * MaxHosts or out of memory. */
 engine_host_t *hosts_get(service_t *service, const char *name);
 
-/* Loads the fleet, the groups and the hosts, unless the service stops. */
-void hosts_load_all(service_t *service);
+/* Loads the fleet, the groups and the hosts. False if the service stopped
+ * before the last. */
+bool hosts_load_all(service_t *service);
 
 int hosts_path(const service_t *service, const engine_host_t *host,
                char path[PATH_MAX], fault_t *fault);

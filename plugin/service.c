@@ -148,8 +148,8 @@ void service_destroy(service_t *service) {
     return;
   service->stopping = true;
   event_raise(&service->stop, 1);
-  thread_join(&service->warm_start);
   thread_join(&service->worker);
+  thread_join(&service->warm_start);
   trainer_stop(service);
   keeper_stop(service);
   delivery_destroy(service->delivery);

@@ -81,15 +81,15 @@ static bool ends_with(const char *text, const char *ending) {
   return length >= needed && strcmp(text + length - needed, ending) == 0;
 }
 
-void state_list(const char *folder, state_kind_t kind,
+bool state_list(const char *folder, state_kind_t kind,
                 bool (*visit)(void *context, const char *path), void *context) {
   char inner[PATH_MAX], path[PATH_MAX];
   struct dirent **entries;
   if (join(folder, kind_names[kind], inner, NULL) != 0)
-    return;
+    return true;
   int count = scandir(inner, &entries, NULL, alphasort);
   if (count < 0)
-    return;
+    return true;
   bool wanted = true;
   for (int i = 0; i < count; i++) {
     if (wanted && join(inner, entries[i]->d_name, path, NULL) == 0) {
@@ -101,6 +101,7 @@ void state_list(const char *folder, state_kind_t kind,
     free(entries[i]);
   }
   free(entries);
+  return wanted;
 }
 
 void state_set_aside(const char *path, const char *why) {

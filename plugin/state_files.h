@@ -28,9 +28,9 @@ int state_path(const char *folder, state_kind_t kind, const char *name,
 /* Makes the folder and those in it, where they are missing. */
 int state_make_folders(const char *folder, fault_t *fault);
 
-/* Calls `visit` with each file of a host or of a group, until it returns false.
- * Removes what interrupted writes left. */
-void state_list(const char *folder, state_kind_t kind,
+/* Calls `visit` with each file of a host or of a group, until it returns false,
+ * which is then the result. Removes what interrupted writes left. */
+bool state_list(const char *folder, state_kind_t kind,
                 bool (*visit)(void *context, const char *path), void *context);
 
 /* Reads a file into a payload that the caller frees. Returns NULL if it is

@@ -126,33 +126,34 @@ static bool take_batch(service_t *service) {
 }
 
 /* Waits for any other daemon to let go of StateDir: one that is still saving
- * its state, or one that was given the same folder by mistake. */
-static void lock_folder(service_t *service) {
+ * its state, or one that was given the same folder by mistake. False if the
+ * service stopped first. */
+static bool lock_folder(service_t *service) {
   const char *folder = service->config->state_dir;
   atomic_bool said = false;
   service->folder_lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   while (service->folder_lock >= 0 &&
          flock(service->folder_lock, LOCK_EX | LOCK_NB) != 0 &&
-         errno == EWOULDBLOCK && service_pause(service, lock_pause))
+         errno == EWOULDBLOCK) {
+    if (!service_pause(service, lock_pause))
+      return false;
     LOG_ONCE(&said, LOG_WARNING,
              "StateDir %s is in use by another collectd; waiting for it",
              folder);
+  }
+  return true;
 }
 
-static void load_state(service_t *service) {
+static bool load_state(service_t *service) {
   fault_t fault;
   if (state_make_folders(service->config->state_dir, &fault) != 0)
     log_message(LOG_ERR, "StateDir: %s", fault.text);
-  lock_folder(service);
-  if (!service->stopping)
-    hosts_load_all(service);
+  return lock_folder(service) && hosts_load_all(service);
 }
 
 static void *run(void *context) {
   service_t *service = context;
-  if (service->config->state_dir != NULL)
-    load_state(service);
-  if (service->stopping)
+  if (service->config->state_dir != NULL && !load_state(service))
     return NULL;
   fault_t fault;
   if (delivery_start(service->delivery, &fault) != 0)

@@ -63,8 +63,8 @@ def copy_state(source: Path, target: Path, hosts: int) -> None:
 def cpu_seconds(pid: int, threads: str = "") -> float:
     """Of the whole process, or of its threads whose names start so."""
     paths = Path(f"/proc/{pid}/task").glob("*/stat") if threads else [Path(f"/proc/{pid}/stat")]
-    fields = [text.rpartition(") ")[2].split() for path in paths if f"({threads}" in (text := path.read_text())]
-    return sum(int(row[11]) + int(row[12]) for row in fields) / os.sysconf("SC_CLK_TCK")
+    rows = [text.rpartition(") ")[2].split() for text in map(Path.read_text, paths) if f"({threads}" in text]
+    return sum(int(row[11]) + int(row[12]) for row in rows) / os.sysconf("SC_CLK_TCK")
 
 
 def memory_bytes(pid: int) -> int:
@@ -91,7 +91,8 @@ def flush(daemon: Any) -> dict[str, Any]:
 class Cost:
     cores: float  # of the whole daemon
     values_per_second: float
-    memory: int  # bytes
+    memory: int  # bytes, before any forecast is dispatched
+    final_memory: int  # and after, when collectd's cache holds those series too
     engine_cores: float = 0
     chore_cores: float = 0  # for saving and for the status
     load_seconds: float = 0
@@ -122,14 +123,15 @@ def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:
         load_seconds = time.monotonic() - started
         load = FleetLoad(hosts, port, lambda: cached_value(connection, "test/mark/gauge"))
         load.send(range(LIVE, LIVE + LEAD_IN, INTERVAL))
+        memory = memory_bytes(daemon.pid)
         moments = range(LIVE + LEAD_IN, LIVE + LEAD_IN + STEP, INTERVAL)
         started, cpu, engine = time.monotonic(), cpu_seconds(daemon.pid), cpu_seconds(daemon.pid, "forecast")
         load.send(moments)
         rate = len(moments) * hosts * len(READINGS) / (time.monotonic() - started)
         if state:
-            wait_for(lambda: cached_value(connection, f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"),
-                     "the last forecast", seconds=120)
-        cost = Cost((cpu_seconds(daemon.pid) - cpu) / STEP, rate, memory_bytes(daemon.pid),
+            last = f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"
+            wait_for(lambda: cached_value(connection, last), "the last forecast", seconds=120)
+        cost = Cost((cpu_seconds(daemon.pid) - cpu) / STEP, rate, memory, memory_bytes(daemon.pid),
                     (cpu_seconds(daemon.pid, "forecast") - engine) / STEP, load_seconds=load_seconds)
         if state:
             cost.chore_cores = measure_chores(daemon, hosts)
@@ -151,10 +153,12 @@ def run(sizes: tuple[int, int] = (1000, 10000)) -> None:
                    at_most=0.5 if is_target else None)
             report(f"{title} of that, the engine's thread", full.engine_cores)
             report(f"{title} of that, saving and status", full.chore_cores)
-            report(f"{title} kB a host, with collectd's cache of the forecasts", bytes_per_host[-1] / 1000,
+            report(f"{title} kB a host in the plugin", bytes_per_host[-1] / 1000,
                    at_most=160 if is_target else None)
+            report(f"{title} kB a host, with collectd's cache of the forecasts",
+                   (full.final_memory - bare.final_memory) / hosts / 1000)
             report(f"{title} seconds to load the state, in the background", full.load_seconds)
-            report(f"{title} thousand values a second at the peak, collectd alone", bare.values_per_second / 1000)
+            report(f"{title} peak thousand values a second, collectd alone", bare.values_per_second / 1000)
             report(f"{title} share of that with the plugin", full.values_per_second / bare.values_per_second,
                    at_least=0.85 if is_target else None)
     report("plugin's CPU a host, the larger fleet over the smaller", cores_per_host[1] / cores_per_host[0],

@@ -148,6 +148,7 @@ LoadPlugin logfile
 
     def check_sanitizers(self):
         """collectd itself leaks a little at exit, so a leak counts only if the plugin allocated it."""
+        assert "runtime error:" not in self.log(), self.log()
         for path in self.folder.glob("sanitizer.*"):
             report = path.read_text(errors="replace")
             path.unlink()

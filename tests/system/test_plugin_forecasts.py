@@ -82,7 +82,8 @@ def test_stock_plugins_daemonised_with_five_write_threads(tmp_path):
     def is_stored(resource):
         path = tmp_path / f"rrd/monitor/forecast-{resource}/gauge-ahead_1.rrd"
         if resource.startswith("disk") and not list(tmp_path.glob("rrd/monitor/disk-*")):
-            daemon.put([putval("monitor/disk-sda/disk_octets", "N", *[int(time.time() * 1e3)] * 2, interval=1)])
+            count = int(time.time() * 1e3)
+            daemon.put([putval("monitor/disk-sda/disk_octets", "N", count, count, interval=1)])
         last = subprocess.run(["rrdtool", "lastupdate", path], capture_output=True, text=True).stdout
         return re.search(r"^\d+: [\d.]", last, re.M)
 
@@ -122,7 +123,8 @@ def test_the_cpu_plugin_is_understood_in_each_of_its_shapes(tmp_path):
               ("false", "true", "true"), ("false", "false", "true")]
     cpu = "LoadPlugin cpu\n<Plugin cpu>\nReportByCpu {}\nReportByState {}\nValuesPercentage {}\n</Plugin>"
     with contextlib.ExitStack() as stack:
-        daemons = [stack.enter_context(Collectd(tmp_path / str(i), "Step 1", cpu.format(*shape), interval=0.5))
+        daemons = [stack.enter_context(Collectd(tmp_path / str(i), "Step 1", cpu.format(*shape),
+                                                interval=0.5))
                    for i, shape in enumerate(shapes)]
         for daemon in daemons:
             cores = wait_for(lambda: daemon.values("monitor/forecast-cpu/gauge-ahead_1"), "a forecast")

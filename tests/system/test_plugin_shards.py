@@ -31,8 +31,8 @@ def test_each_host_is_forecast_once_and_a_stopped_shard_resumes(tmp_path):
 
         shards = [start(f"shard-{i}", "", config("forecaster.conf", {"25900": shard_ports[i]}))
                   for i in (0, 1)]
-        relays = [start(f"relay-{i}", None, relay_config(i, {"25826": relay_ports[i], "25900": shard_ports[i]}),
-                        record=False) for i in (0, 1)]
+        relays = [start(f"relay-{i}", None, relay_config(i, {"25826": listen, "25900": server}), record=False)
+                  for i, (listen, server) in enumerate(zip(relay_ports, shard_ports))]
         agent = start("agent", None, config("agent.conf", {"25826": relay_ports[0], "25827": relay_ports[1]}),
                       record=False, hostname="agent")
 

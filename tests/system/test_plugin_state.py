@@ -1,5 +1,6 @@
 """Saved state: restarts, kills, full disks and damaged files."""
 import contextlib
+import itertools
 import json
 import random
 import resource
@@ -35,8 +36,7 @@ def history_steps(daemon):
 
 def test_a_clean_restart_changes_nothing(tmp_path):
     def ticks(seed):
-        total = 0
-        return [total := total + round(cores * 100 * 150 / 4) for cores in demand(3 * DAY, seed)]
+        return list(itertools.accumulate(round(cores * 100 * 150 / 4) for cores in demand(3 * DAY, seed)))
 
     lines = interleaved(*(readings(f"{host}/cpu-0/cpu-user", ticks(seed), interval=150)
                           for seed, host in enumerate("ab")))
@@ -85,8 +85,9 @@ def test_state_loads_after_each_of_100_kills(tmp_path):
         daemon.start()
         try:
             daemon.flush()
+            lines = (daemon.state_dir / "status.jsonl").read_text().splitlines()
             loaded = {host["host"]: sum(series["history_steps"] for series in host["series"])
-                      for host in map(json.loads, (daemon.state_dir / "status.jsonl").read_text().splitlines()[1:])}
+                      for host in map(json.loads, lines[1:])}
             assert all(loaded.get(host, 0) >= steps[host] for host in hosts)
             steps.update(loaded)
             feed(daemon.socket)

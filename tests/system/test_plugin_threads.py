@@ -27,8 +27,8 @@ TrainThreads 2
 
 
 def test_no_thread_races_with_another(tmp_path):
-    subprocess.run(["bash", "-ec", ". scripts/packages.sh; . scripts/build.sh; build_thread_sanitized forecast.la"],
-                   cwd=ROOT, check=True)
+    build = ". scripts/packages.sh; . scripts/build.sh; build_thread_sanitized forecast.la"
+    subprocess.run(["bash", "-ec", build], cwd=ROOT, check=True)
     hosts = ["slow-1", "slow-2", "quick-1", "quick-2"]
     lines = interleaved(*(replayed(host, "cpu", demand(2 * DAY, seed)) for seed, host in enumerate(hosts)))
     half = len(lines) // 2
@@ -42,7 +42,7 @@ def test_no_thread_races_with_another(tmp_path):
         with daemon:
             flusher = threading.Thread(target=daemon.put, args=(["FLUSH"] * 20,))
             flusher.start()
-            daemon.put(lines[half:] + [line for i in range(40) for line in replayed(f"brief-{i}", "cpu", [1, 1])])
+            daemon.put(lines[half:] + interleaved(*(replayed(f"brief-{i}", "cpu", [1]) for i in range(40))))
             flusher.join()
             wait_for(lambda: daemon.settle()["cpu_ms"]["training"] and receiver.events, "fits and actions")
             wait_for(lambda: "forgetting brief-0" in daemon.log(), "a host to be forgotten")

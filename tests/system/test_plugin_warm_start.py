@@ -48,7 +48,7 @@ def compare_with_unbroken_run(folder, fleet):
     ratios = [last_day(warm, host)[0] / last_day(unbroken, host)[0] for host in fleet]
     ratio = math.prod(ratios) ** (1 / len(ratios))
     exceeded = sum(last_day(warm, host)[1] for host in fleet) / len(fleet)
-    print(f"error against the unbroken run {ratio:.3f}, worst {max(ratios):.3f}; above the bound {exceeded:.3f}")
+    print(f"error over the unbroken run {ratio:.3f}, worst {max(ratios):.3f}; above bound {exceeded:.3f}")
     assert ratio <= 1.15
     assert exceeded <= 0.09
 
@@ -62,7 +62,8 @@ def test_the_same_on_real_machines(tmp_path, traces):
         rows = gzip.decompress(path.read_bytes()).splitlines()[1:]
         return [float(row.split(b";")[4]) for row in rows[:8 * DAY]]
 
-    compare_with_unbroken_run(tmp_path, {path.name: usage(path) for path in sorted(traces.glob("vms/*"))[::16]})
+    paths = sorted(traces.glob("vms/*"))[::16]
+    compare_with_unbroken_run(tmp_path, {path.name: usage(path) for path in paths})
 
 
 def test_the_past_is_only_read_and_sends_nothing(tmp_path):

@@ -52,7 +52,7 @@ def test_bad_receivers_delay_nothing_and_get_the_last_allocation(tmp_path):
     """Also collectd 913: gigabytes of memory while an HTTP target was down."""
     answers = {"hangs": HANG, "resets": RESET, "busy": Reply(429, headers={"Retry-After": "1"}),
                "fails": Reply(500), "babbles": b"\x00\xff garbage\r\n\r\n"}
-    rising = [2 ** (step % 10) for step in range(200)]  # nearly an action a step
+    rising = [2 ** (step % 10) for step in range(50)]  # nearly an action a step
     with contextlib.ExitStack() as stack:
         receivers = {name: stack.enter_context(Receiver(lambda _, answer=answer: answer))
                      for name, answer in answers.items()}
@@ -62,7 +62,7 @@ def test_bad_receivers_delay_nothing_and_get_the_last_allocation(tmp_path):
         daemon = stack.enter_context(Collectd(tmp_path, 'Model "naive"\nHistory "1h"' + rules))
 
         def feed(first):
-            daemon.put(interleaved(*(replayed(host, "cpu", rising[:50], START + 300 * first) for host in "ab")))
+            daemon.put(interleaved(*(replayed(host, "cpu", rising, START + 300 * first) for host in "ab")))
             return daemon.settle()
 
         feed(0)
