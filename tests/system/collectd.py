@@ -28,6 +28,7 @@ STOCK_PLUGINS = UNPACKED / "usr/lib/collectd"
 TYPES = UNPACKED / "usr/share/collectd/types.db"
 
 START = 1_700_006_400  # a midnight, UTC
+STARTED = "Initialization complete"
 RRDTOOL = 'LoadPlugin rrdtool\n<Plugin rrdtool>\n DataDir "rrd"\n</Plugin>\n'
 
 # write_log gets only what the plugin dispatches, and the marks that drain() sends.
@@ -167,6 +168,7 @@ LoadPlugin logfile
     def start(self, daemonise=False, prefix=()):
         """`prefix` is a command that execs the daemon, such as prlimit."""
         self.socket = Path(tempfile.mkdtemp(prefix="collectd-")) / "socket"
+        earlier_starts = self.log().count(STARTED)
         self.process = self._launch(*([] if daemonise else ["-f"]), prefix=prefix)
         self.pid = self.process.pid
         try:
@@ -174,23 +176,16 @@ LoadPlugin logfile
                 assert self.process.wait(60) == 0, self.log()
                 pid_file = self.folder / "collectd.pid"
                 self.pid = int(wait_for(lambda: pid_file.exists() and pid_file.read_text(), "the PID file"))
-            wait_for(self._is_ready, "collectd to start")
+            wait_for(lambda: self._is_ready(earlier_starts), "collectd to start")
         except BaseException:
             self.kill()
             raise
         return self
 
-    def _is_ready(self):
+    def _is_ready(self, earlier_starts):
         assert self.is_running(), self.log()
         with socket.socket(socket.AF_UNIX) as probe:
-            return probe.connect_ex(str(self.socket)) == 0 and any(
-                "Initialization complete" in message for message in self._run_messages())
-
-    def _run_messages(self):
-        """Those since the last start."""
-        self._read_log()
-        starts = [i for i, message in enumerate(self._messages) if '"unixsock" successfully' in message]
-        return self._messages[starts[-1]:] if starts else []
+            return self.log().count(STARTED) > earlier_starts and probe.connect_ex(str(self.socket)) == 0
 
     def is_running(self):
         if self.pid == self.process.pid:
@@ -228,8 +223,8 @@ LoadPlugin logfile
         lines = list(lines)
         request = "".join(line + "\n" for line in lines).encode(errors="surrogateescape")
         with socket.socket(socket.AF_UNIX) as connection:
+            connection.connect(str(self.socket))  # with a timeout, this fails where it should wait
             connection.settimeout(120)
-            connection.connect(str(self.socket))
             sender = threading.Thread(target=connection.sendall, args=(request,))
             sender.start()
             with connection.makefile(errors="replace") as replies:
