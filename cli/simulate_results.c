@@ -159,6 +159,8 @@ int simulate_tables(const json_t *results, bool per_host,
   if (per_host && table_show_hosts(sink, score_columns, rows) != 0)
     return -1;
   const char *caveat = simulate_caveat(rows);
+  unit_t unit =
+      resource_unit(json_string_value(json_object_get(results, "resource")));
   char title[TABLE_CELL_SIZE], note[TABLE_CELL_SIZE];
   snprintf(title, sizeof(title), "Policies, with the model %s%s",
            json_string_value(json_object_get(results, "model")),
@@ -167,8 +169,9 @@ int simulate_tables(const json_t *results, bool per_host,
                : "");
   snprintf(note, sizeof(note),
            "The saving is against each host's best fixed size for the SLA, "
-           "chosen in hindsight: %.4g in all.%s%s",
-           result_get(json_array_get(rows, 0), "fixed"), caveat ? " " : "",
+           "chosen in hindsight: %.4g%s%s in all.%s%s",
+           result_get(json_array_get(rows, 0), "fixed") / unit.size,
+           unit.name[0] != '\0' ? " " : "", unit.name, caveat ? " " : "",
            caveat ? caveat : "");
   sink->show(sink->context,
              &(table_t){title, score_columns, rows, .note = note});

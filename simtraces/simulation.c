@@ -299,12 +299,13 @@ static int choose_targets(simulation_t *simulation) {
 
 int simulation_prepare(simulation_t *simulation, fault_t *fault) {
   int status = choose_targets(simulation);
+  if (status == 0 && simulation->keep_forecasts)
+    status = prepare_forecasts(simulation);
   for (size_t i = 0; status == 0 && i < simulation->trial_count; i++)
     status = prepare_trial(&simulation->trials[i], &simulation->targets);
   for (size_t i = 0; status == 0 && i < simulation->targets.count; i++)
     status = find_yardsticks(simulation, i);
-  if (status == 0 && simulation->keep_forecasts)
-    status = prepare_forecasts(simulation);
+
   return status == 0 ? 0 : FAULT(fault, "out of memory");
 }
 

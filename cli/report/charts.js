@@ -76,7 +76,7 @@ function scale(axis, from, to) {
   return (value) => from + ((warp(value) - low) / span) * (to - from);
 }
 
-const MARGIN = { left: 60, right: 20, top: 26, bottom: 42 }; // pixels
+const MARGIN = { left: 60, right: 40, top: 26, bottom: 42 }; // pixels
 const LABEL_WIDTH = 76;
 
 class Chart {

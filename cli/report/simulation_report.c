@@ -100,7 +100,8 @@ static page_card_t money_card(const json_t *results, const json_t *row) {
   const char *currency =
       json_string_value(json_object_get(results, "currency"));
   double saved = result_get(row, "saved_per_month");
-  snprintf(card.figure, sizeof(card.figure), "%.2f %s", fabs(saved),
+  snprintf(card.figure, sizeof(card.figure), "%.*f %s",
+           fabs(saved) < 1000 ? 2 : 0, fabs(saved),
            currency != NULL ? currency : "");
   snprintf(card.caption, sizeof(card.caption), "%s a month, at %g an hour",
            saved < 0 ? "more" : "saved", result_get(results, "price"));

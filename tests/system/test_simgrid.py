@@ -1,7 +1,9 @@
 """simulate --engine simgrid, against calculations by hand."""
+import re
+
 import pytest
 
-from helpers import BUILD, forecast
+from helpers import BUILD, ROOT, forecast
 from tables import START, STEP, read_dump, results, write_fleet, write_trace
 
 pytestmark = pytest.mark.skipif(not (BUILD / "simtraces/simgrid/api.lo").exists(),
@@ -93,6 +95,14 @@ def test_the_default_platform_bills_all_work_under_every_policy(tmp_path):
     done = forecast(*arguments, "--model", "naive", "--report", tmp_path / "report.html")
     assert "energy kWh  active hosts  mean delay s" in done.stdout and "Energy" not in done.stderr
     assert "energy kWh" in (tmp_path / "report.html").read_text()
+
+
+def test_the_documented_platform(tmp_path):
+    text = re.search(r"```xml\n(.*?)```", (ROOT / "docs/simulation.md").read_text(), re.S)[1]
+    (tmp_path / "rack.xml").write_text(text)
+    row, = results("simulate", "--engine", "simgrid", "--platform", tmp_path / "rack.xml", *fixed(8),
+                   write_trace(tmp_path / "a.csv", [8, 8]))["results"]
+    assert row["joules"] == pytest.approx(300 * (150 + 7 * 5))
 
 
 @pytest.mark.parametrize("text, message", [
