@@ -5,10 +5,11 @@
 #include <math.h>
 
 enum { MAX_PENDING = 97 };
-enum { POINT, SCALE, RECORD_SIZE };
+enum { POINT, SCALE, OWN_BOUND, RECORD_SIZE };
 enum {
   MEAN_ERROR,
   ERRORS_SEEN,
+  STRETCH, /* the log of a factor on a model's own margins */
   SHIFTS,
   LEARNT_SIZE = SHIFTS + FORECAST_LEVELS
 };
@@ -20,6 +21,11 @@ static const float prior[FORECAST_LEVELS] = {0.6F, 1.3F, 1.8F, 2.7F, 3.8F};
 static const float stride[FORECAST_LEVELS] = {0.04F, 0.06F, 0.09F, 0.2F, 0.4F};
 static const float largest_shift = 8;
 
+/* A model's own quantiles are only stretched, until the one at this level is
+ * exceeded as often as it should be. */
+enum { STRETCHED_LEVEL = 2 };
+static const float stretch_stride = 0.02F, largest_stretch = 1;
+
 /* The errors in the mean error, roughly. */
 static const float memory = 48;
 
@@ -30,6 +36,14 @@ static const float first_error = 0.1F, least_error = 1e-3F;
 calibrator_t calibrator_create(size_t horizon, store_t *store) {
   pending_t pending = pending_create(horizon, RECORD_SIZE, MAX_PENDING, store);
   return (calibrator_t){pending, store_floats(store, LEARNT_SIZE)};
+}
+
+static void learn_stretch(float *learnt, float bound, float actual,
+                          size_t steps) {
+  double miss = (actual > bound) - (1 - forecast_levels[STRETCHED_LEVEL]);
+  learnt[STRETCH] = (float)clamp(
+      learnt[STRETCH] + stretch_stride * sqrt((double)steps) * miss,
+      -largest_stretch, largest_stretch);
 }
 
 static void learn(float *learnt, const float *record, float actual) {
@@ -48,27 +62,43 @@ static void learn(float *learnt, const float *record, float actual) {
     learnt[MEAN_ERROR] = 0;
 }
 
-void calibrator_step(calibrator_t *calibrator, int64_t now, float actual,
-                     forecast_t *forecast) {
-  float *learnt = calibrator->learnt;
-  const float *due = pending_due(&calibrator->pending, now);
-  if (due != NULL && !isnan(actual))
-    learn(learnt, due, actual);
+static void stretch(const float *learnt, forecast_t *forecast) {
+  float factor = expf(learnt[STRETCH]), point = forecast->point;
+  for (size_t i = 0; i < FORECAST_LEVELS; i++)
+    forecast->quantile[i] = point + factor * (forecast->quantile[i] - point);
+}
 
-  float unseen = learnt[ERRORS_SEEN] < memory / 4
-                     ? first_error / (1 + learnt[ERRORS_SEEN])
-                     : least_error;
-  float scale = learnt[MEAN_ERROR] + unseen * forecast->point;
-  float *record = pending_add(&calibrator->pending, now);
-  if (record != NULL) {
-    record[POINT] = forecast->point;
-    record[SCALE] = scale;
-  }
-  if (forecast->has_quantiles)
-    return;
+static void add_quantiles(const float *learnt, float scale,
+                          forecast_t *forecast) {
   float below = forecast->point;
   for (size_t i = 0; i < FORECAST_LEVELS; i++)
     forecast->quantile[i] = below = fmaxf(
         below, forecast->point + scale * sinhf(prior[i] + learnt[SHIFTS + i]));
   forecast->has_quantiles = true;
+}
+
+void calibrator_step(calibrator_t *calibrator, int64_t now, float actual,
+                     forecast_t *forecast) {
+  float *learnt = calibrator->learnt;
+  const float *due = pending_due(&calibrator->pending, now);
+  if (due != NULL && !isnan(actual)) {
+    learn(learnt, due, actual);
+    if (!isnan(due[OWN_BOUND]))
+      learn_stretch(learnt, due[OWN_BOUND], actual, calibrator->pending.stride);
+  }
+  float unseen = learnt[ERRORS_SEEN] < memory / 4
+                     ? first_error / (1 + learnt[ERRORS_SEEN])
+                     : least_error;
+  float scale = learnt[MEAN_ERROR] + unseen * forecast->point;
+  bool has_own = forecast->has_quantiles;
+  if (has_own)
+    stretch(learnt, forecast);
+  else
+    add_quantiles(learnt, scale, forecast);
+  float *record = pending_add(&calibrator->pending, now);
+  if (record != NULL) {
+    record[POINT] = forecast->point;
+    record[SCALE] = scale;
+    record[OWN_BOUND] = has_own ? forecast->quantile[STRETCHED_LEVEL] : NAN;
+  }
 }

@@ -18,7 +18,7 @@ typedef struct {
 calibrator_t calibrator_create(size_t horizon, store_t *store);
 
 /* Once a step, with that step's value and the forecast made after it. Adds
- * quantiles to a forecast that has none. */
+ * quantiles to a forecast that has none, and adjusts those that it has. */
 void calibrator_step(calibrator_t *calibrator, int64_t now, float actual,
                      forecast_t *forecast);
 

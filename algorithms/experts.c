@@ -150,7 +150,6 @@ static void look_back(const question_t *question, double period, size_t wanted,
     *repeats = (repeats_t){.count = 1, .value = {question->level}};
 }
 
-/* The median of a few repeats forgets a clock change in half as many days. */
 static void add_seasons(const question_t *question, const survey_t *survey,
                         double steps_per_second, opinions_t *opinions) {
   static const int cron_periods[] = {2 * HOUR, 3 * HOUR, 6 * HOUR};
@@ -171,10 +170,11 @@ static void add_seasons(const question_t *question, const survey_t *survey,
 
   look_back(question, DAY * steps_per_second, 5, &past);
   add_forecast(opinions, steady + median_of(past.change, past.count));
-  add_forecast(opinions, median_of(past.value, past.count));
+  /* Of three days, so that a clock change is forgotten in two. */
+  add_forecast(opinions, median_of(past.value, min_size(past.count, 3)));
   add_forecast(opinions,
                opinions->forecasts[0] + median_of(past.move, past.count));
-  add_forecast(opinions, level + past.change[0]);
+  add_forecast(opinions, past.value[0]);
   add_hint(opinions, level + max_of(past.change, past.count));
   add_hint(opinions, level + median_of(past.nearby, past.count));
   add_hint(opinions, level + max_of(past.nearby, past.count));

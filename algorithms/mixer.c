@@ -30,6 +30,10 @@ static const float loss_rate = 0.003F, fast_rate = 0.2F, middle_rate = 0.03F;
 static const float log_rate = 0.02F, bias_rate = 0.05F;
 static const float recent_fade = 0.01F, worst_fade = 0.001F;
 
+/* No expert's loss stands at more than this times the best, so that one which
+ * has come right, as after a clock change, is soon heard again. */
+static const float worst_loss = 2;
+
 /* Below this a forecast is zero, as far as the running means can tell. */
 static const float negligible = 1e-18F;
 
@@ -49,9 +53,13 @@ static int8_t *features_of(const mixer_t *mixer, const float *note) {
 static void score(mixer_record_t *record, const float *note, float actual,
                   size_t stride) {
   float young = 1 / ++record->seen;
-  float rate = greater(lesser(loss_rate * (float)stride, middle_rate), young);
+  float rate = greater(lesser(loss_rate * (float)stride, middle_rate),
+                       lesser(3 * young, 1));
   for (size_t i = 0; i < SCORED; i++)
     record->loss[i] = follow(record->loss[i], fabsf(actual - note[i]), rate);
+  float worst = worst_loss * min_of(record->loss, PANEL);
+  for (size_t i = 0; i < PANEL; i++)
+    record->loss[i] = lesser(record->loss[i], worst);
   float error = actual - note[MIX], size = fabsf(error);
   record->fast_loss =
       follow(record->fast_loss, size, greater(fast_rate, young));

@@ -19,9 +19,10 @@ enum {
   PARAMETERS = (NET_FEATURES + 1) * WIDTH + (WIDTH + 1) * WIDTH +
                (WIDTH + 1) * NET_OUTPUTS,
   BATCH = 64,
-  REUSE = 6,          /* examples drawn for each new one */
-  MIN_EXAMPLES = 256, /* before it trains */
-  MIN_UPDATES = 64,   /* before it is asked */
+  REUSE = 6,            /* examples drawn for each new one */
+  MIN_EXAMPLES = 256,   /* before it trains */
+  TAIL_EXAMPLES = 1024, /* before it gives quantiles */
+  FIRST_UPDATES = 192,  /* made at once, so that a warm start is of use */
 };
 
 static const double learning_rate = 2e-3;
@@ -97,7 +98,7 @@ bool quantile_net_predict(const quantile_net_t *net,
                           const situation_t *situation,
                           const int8_t bytes[NET_FEATURES],
                           forecast_t *forecast) {
-  if (*net->updates < MIN_UPDATES)
+  if (*net->updates == 0)
     return false;
   float features[NET_FEATURES], output[LAYERS][WIDTH];
   head_decode(bytes, features);
@@ -105,6 +106,7 @@ bool quantile_net_predict(const quantile_net_t *net,
     dense_forward(&layers[i], net->serving + offset_of(i), 1,
                   i > 0 ? output[i - 1] : features, output[i]);
   *forecast = head_forecast(situation, features, output[LAYERS - 1]);
+  forecast->has_quantiles = net->pool.kept_count >= TAIL_EXAMPLES;
   return true;
 }
 
@@ -164,6 +166,8 @@ void quantile_net_train(quantile_net_t *net) {
                                largest_decay)};
   size_t batches = (REUSE * fresh + BATCH - 1) / BATCH;
   double span = fmin(averaged_calls * (double)batches, averaged_updates);
+  if (*net->updates == 0)
+    batches = max_size(batches, FIRST_UPDATES);
   blas_enter();
   for (size_t i = 0; i < batches; i++) {
     draw_batch(&net->pool, &random, scratch);

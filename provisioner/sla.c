@@ -52,7 +52,7 @@ static const double need_headroom = 0.03, margin_headroom = 0.035;
 static const double spread_headroom = 0.05, later_headroom = 0.15;
 static const double least_patience = 2, patience = 0.8;
 static const double size_tolerance = 0.05, spread_tolerance = 0.5;
-static const double price_gain = 0.01, lowest_price = -1.5, highest_price = 5;
+static const double price_gain = 0.015, lowest_price = -1.5, highest_price = 5;
 
 /* Slack below these shares of the size and of the spread is not waste. */
 static const double size_slack = 0.03, spread_slack = 0.05;

@@ -26,6 +26,7 @@ enum { DRIFT_SECONDS = 12 * HOUR };
 typedef struct {
   float *weights;
   double *seen;  /* seconds of history */
+  double *size;  /* as last wished for, before any limit */
   double *stood; /* seconds since the last resize */
 } vpa_t;
 
@@ -37,6 +38,7 @@ static void *create(const rule_t *rule, int64_t step, store_t *store) {
     return NULL;
   vpa->weights = store_floats(store, BUCKETS);
   vpa->seen = store_doubles(store, 1);
+  vpa->size = store_doubles(store, 1);
   vpa->stood = store_doubles(store, 1);
   return vpa;
 }
@@ -70,7 +72,7 @@ static policy_wish_t decide(void *state, const policy_input_t *input) {
   const double *value = input->rule->params.value;
   double total = record(vpa, input->usage, (double)input->step);
   double share = value[PERCENTILE] / 100, factor = 1 + value[MARGIN];
-  double days = *vpa->seen / DAY, now = input->allocation;
+  double days = *vpa->seen / DAY, now = *vpa->size;
   double target = factor * edge_at(vpa, share * total);
   double low = factor * edge_at(vpa, 0.5 * total) / pow(1 + 0.001 / days, 2);
   double high =
@@ -80,6 +82,7 @@ static policy_wish_t decide(void *state, const policy_input_t *input) {
   if (now >= low && now <= high && !has_drifted)
     return (policy_wish_t){now, REASON_USAGE};
   *vpa->stood = 0;
+  *vpa->size = target;
   return (policy_wish_t){target, REASON_USAGE};
 }
 

@@ -55,7 +55,7 @@ static sample_outcome_t add(sample_t sample) {
   return accumulator_add(accumulator, "cpu", &sample, &sink);
 }
 
-START_TEST(closes_a_step_with_the_first_sample_of_the_next) {
+START_TEST(closes_a_step_with_the_first_samples_of_the_next) {
   for (int time = 0; time < STEP; time += INTERVAL) {
     add(gauge(1, time, time));
     add(gauge(2, time, 1000));
@@ -63,6 +63,7 @@ START_TEST(closes_a_step_with_the_first_sample_of_the_next) {
   ck_assert_uint_eq(closed, 0);
   ck_assert_double_eq(last_instant, 1290);
   add(gauge(1, STEP, 0));
+  add(gauge(2, STEP, 0));
   ck_assert_uint_eq(closed, 1);
   ck_assert_double_eq(means[0], 1145);
   ck_assert_double_eq(peaks[0], 1290);
@@ -214,7 +215,7 @@ END_TEST
 
 SUITE(accumulator) {
   tcase_add_checked_fixture(tests, start, stop);
-  tcase_add_test(tests, closes_a_step_with_the_first_sample_of_the_next);
+  tcase_add_test(tests, closes_a_step_with_the_first_samples_of_the_next);
   tcase_add_loop_test(tests, the_order_of_arrival_changes_no_mean, 0, 20);
   tcase_add_loop_test(tests, a_counter_that_falls_or_leaps_makes_no_spike, 0,
                       2);

@@ -34,7 +34,7 @@ START_TEST(finds_a_job_on_any_period_at_any_step) {
   rig->config.step = cases[_i].step;
   rig->config.history = 3 * (int64_t)WEEK;
   rig_start(rig);
-  size_t last = max_size(5, 300 / period) * period + 3;
+  size_t last = max_size(5, 1000 / period) * period + 3;
   for (size_t i = 0; i <= last; i++)
     rig_feed(rig, "a", i, job(i, period, 1));
   ck_assert_double_eq_tol(rig->steps[last].expected, 5, 1);
