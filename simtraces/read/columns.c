@@ -230,8 +230,9 @@ static void insist_on_numbers(table_t *table) {
   for (size_t i = 0; i < table->width; i++) {
     column_t *column = &table->columns[i];
     const char *resource = column->resource;
-    bool is_wanted = wanted != NULL ? strcasecmp(resource, wanted) == 0
-                                    : strcasecmp(column->name, "value") == 0;
+    bool is_wanted = wanted != NULL
+                         ? strcasecmp(resource, wanted) == 0
+                         : table_find_name(column->name, "cpu value ") >= 0;
     if (column->role == ROLE_TEXT && is_wanted)
       column->role = ROLE_VALUE;
     if (is_wanted)

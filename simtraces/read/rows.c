@@ -2,7 +2,9 @@
 
 #include "base/util.h"
 #include "simtraces/read/limits.h"
+#include "simtraces/read/number.h"
 #include "simtraces/read/timestamp.h"
+#include "simtraces/read/unit.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,6 +69,14 @@ static bool continues_time(const char *previous, const char *cell) {
              : cell[0] >= 'A';
 }
 
+/* So is "1.5 GiB". A single letter is likelier to be a name. */
+static bool continues_number(const char *previous, const char *cell) {
+  number_t number;
+  return (strlen(cell) > 1 || *cell == '%') &&
+         number_parse(previous, &number) == CELL_NUMBER &&
+         *number.unit == '\0' && unit_parse(cell).is_known;
+}
+
 /* Takes text that is in the buffer, and ends it. */
 static void add_cell(rows_t *rows, char *cell, char *end) {
   trim(&cell, &end);
@@ -75,7 +85,9 @@ static void add_cell(rows_t *rows, char *cell, char *end) {
   if (rows->count == LIMIT_COLUMNS) {
     rows->problem = TOO_WIDE;
   } else if (rows->separator == SEPARATOR_BLANKS && previous != NULL &&
-             end > cell && continues_time(previous, cell)) {
+             end > cell &&
+             (continues_time(previous, cell) ||
+              continues_number(previous, cell))) {
     previous += strlen(previous);
     *previous = ' ';
     memmove(previous + 1, cell, (size_t)(end - cell) + 1);

@@ -48,6 +48,7 @@ SAME = {
     "percent": table(value=lambda v: f"{v}%"),
     "unit": table(value=lambda v: f"{v} req/s" if v < 1000 else f"{v / 1000}K req/s"),
     "bytes": table(value=lambda v: f"{v} B" if v < 1000 else f"{v / 1024} KiB"),
+    "spaces-units": table(value=lambda v: f"{v / 1024} KiB", separator=" "),
     "exponent": table(value=lambda v: f"{v:.10E}"),
     "sep-line": "sep=;\n" + table(separator=";"),
     "title": "Load of web-1, January\nExported,2024-01-14 10:00\nPeriod,300\n\n" + CLEAN,
