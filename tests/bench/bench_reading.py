@@ -28,7 +28,8 @@ def beside_pandas(what: str, folder: Path) -> Run:
     ours = read(folder)
     theirs = min(float(measure("/usr/bin/python3", "-c", PANDAS, folder).output) for _ in range(REPEATS))
     report(f"reading 63 VMs, {what}: CPU seconds", ours.cpu_seconds)
-    report(f"reading 63 VMs, {what}: times as fast as pandas' read_csv", theirs / ours.cpu_seconds, at_least=1)
+    report(f"reading 63 VMs, {what}: times as fast as pandas' read_csv", theirs / ours.cpu_seconds,
+           at_least=1)
     return ours
 
 

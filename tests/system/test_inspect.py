@@ -23,8 +23,10 @@ def test_statistics_agree_with_scipy_and_numpy(fleet):
     (host,) = json.loads(forecast("inspect", "--json", "--resource", "net_tx", path).stdout)["hosts"]
     table = numpy.loadtxt(path, delimiter=",", skiprows=1)[:, 1:]
     matrix, target = spearmanr(table)[0], RESOURCES.index("net_tx")
-    assert numpy.allclose([[host["spearman"][a][b] for b in RESOURCES] for a in RESOURCES], matrix, atol=1e-12)
-    strongest = [i for i in numpy.argsort(-abs(matrix[target])) if i != target and abs(matrix[target, i]) >= 0.7]
+    assert numpy.allclose([[host["spearman"][a][b] for b in RESOURCES] for a in RESOURCES], matrix,
+                          atol=1e-12)
+    strongest = [i for i in numpy.argsort(-abs(matrix[target]))
+                 if i != target and abs(matrix[target, i]) >= 0.7]
     assert 0 < len(strongest) < 5 and host["inputs"] == [RESOURCES[i] for i in strongest]
     centred = table[:, target] - table[:, target].mean()
     assert {300, 3600, 86400} <= {row["lag"] for row in host["autocorrelation"]}
@@ -48,7 +50,8 @@ def test_the_fleet_is_labelled_varied_and_has_a_daily_pattern(fleet):
     assert len({host["resources"][0]["mean"] for host in hosts}) == 6
     for host in hosts:
         assert host["host"].startswith("synthetic-")
-        assert [(row["resource"], row["steps"]) for row in host["resources"]] == [(name, 4 * 288) for name in RESOURCES]
+        assert [(row["resource"], row["steps"]) for row in host["resources"]] == [(name, 4 * 288)
+                                                                                  for name in RESOURCES]
         assert {row["lag"]: row["value"] for row in host["autocorrelation"]}[86400] > 0.15
 
 
@@ -65,6 +68,7 @@ def test_the_seed_decides_the_fleet(fleet):
 @pytest.mark.parametrize("arguments", [
     ["generate", "--resource", "gpu"], ["generate", "--hosts", 0], ["generate", "--step", 0], ["inspect"],
     ["inspect", "--timezone", "Mars/Olympus", "-"], ["inspect", "--from", "01/02/2024", "-"],
-    ["inspect", "--step", 0, "-"], ["inspect", "--encoding", "runes", "-"], ["inspect", "--disk", "/(/", "-"]])
+    ["inspect", "--step", 0, "-"], ["inspect", "--encoding", "runes", "-"],
+    ["inspect", "--disk", "/(/", "-"]])
 def test_bad_usage_names_the_flag(arguments):
     assert (arguments[1:] or ["name a trace"])[0] in forecast(*arguments, status=2).stderr

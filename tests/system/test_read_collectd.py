@@ -32,10 +32,13 @@ def test_the_csv_and_rrd_trees_give_what_was_sent(tmp_path, store_rates):
     for i in range(120):
         time, seconds = START - 3600 + 60 * i, 60 * i
         lines += [putval(f"web/{name}", time, *values, interval=60) for name, *values in [
-            ("cpu-0/cpu-user", 50 * seconds), ("cpu-1/cpu-system", 25 * seconds), ("cpu-0/cpu-idle", 50 * seconds),
+            ("cpu-0/cpu-user", 50 * seconds), ("cpu-1/cpu-system", 25 * seconds),
+            ("cpu-0/cpu-idle", 50 * seconds),
             ("memory/memory-used", 1000), ("memory/memory-free", 5000),
-            ("interface-eth0/if_octets", 7 * seconds, 9 * seconds), ("interface-lo/if_octets", seconds, seconds),
-            ("disk-sda/disk_octets", 3 * seconds, 4 * seconds), ("disk-sda1/disk_octets", 3 * seconds, 4 * seconds)]]
+            ("interface-eth0/if_octets", 7 * seconds, 9 * seconds),
+            ("interface-lo/if_octets", seconds, seconds),
+            ("disk-sda/disk_octets", 3 * seconds, 4 * seconds),
+            ("disk-sda1/disk_octets", 3 * seconds, 4 * seconds)]]
     with Collectd(tmp_path, None, csv + RRDTOOL) as daemon:
         daemon.put(lines)
         daemon.drain()

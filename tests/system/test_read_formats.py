@@ -13,7 +13,8 @@ EPOCH = 1706702400
 
 
 def rrdtool(*arguments):
-    return subprocess.run(["rrdtool", *map(str, arguments)], check=True, capture_output=True, text=True).stdout
+    return subprocess.run(["rrdtool", *map(str, arguments)], check=True, capture_output=True,
+                          text=True).stdout
 
 
 def make_rrd(path, sources, rows, archives=("RRA:AVERAGE:0.1:1:100", "RRA:MAX:0.1:1:100")):
@@ -35,7 +36,8 @@ def test_an_rrd_its_dump_and_its_fetch_agree(tmp_path):
 
 
 def test_rows_longer_than_a_step_are_used_only_on_request(tmp_path):
-    path = make_rrd(tmp_path / "a.rrd", ["value"], [(1,)] * 60, ["RRA:AVERAGE:0.1:1:12", "RRA:AVERAGE:0.1:6:20"])
+    path = make_rrd(tmp_path / "a.rrd", ["value"], [(1,)] * 60,
+                    ["RRA:AVERAGE:0.1:1:12", "RRA:AVERAGE:0.1:6:20"])
     host = only(path)
     assert host["resources"]["value"]["steps"] == 12 and "--coarse" in host["warnings"]
     assert only(path, "--coarse")["resources"]["value"]["steps"] > 50
@@ -103,11 +105,13 @@ def test_public_files(traces, name, steps, missing, expected):
     host = only(traces / "formats" / name)
     for resource, mean in expected.items():
         found = host["resources"][resource]
-        assert (found["steps"], found["missing"], found["mean"]) == (steps, missing, pytest.approx(mean, rel=1e-6))
+        assert (found["steps"], found["missing"], found["mean"]) == (steps, missing,
+                                                                     pytest.approx(mean, rel=1e-6))
 
 
 def test_planetlab_and_a_foreign_rrd(traces):
-    (total,) = json.loads(forecast("inspect", "--json", "--brief", traces / "formats" / "planetlab").stdout)["totals"]
+    (total,) = json.loads(forecast("inspect", "--json", "--brief",
+                                   traces / "formats" / "planetlab").stdout)["totals"]
     assert (total["hosts"], total["steps"], total["mean"]) == (22, 22 * 288, pytest.approx(12.4031, rel=1e-6))
     message = refusal(traces / "formats" / "made-on-i386.rrd")
     assert "architecture" in message and "rrdtool dump" in message
@@ -118,7 +122,8 @@ def test_steps_equal_the_referees_even_on_odd_machines(traces, tmp_path):
     referee = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(referee)
     expected = referee.read_traces([traces / "vms-odd"])
-    forecast("simulate", "--model", "naive", "--policy", "margin", "--warmup", "10m", "--dump", tmp_path / "dump",
+    forecast("simulate", "--model", "naive", "--policy", "margin", "--warmup", "10m", "--dump",
+             tmp_path / "dump",
              traces / "vms-odd")
     rows = list(csv.DictReader((tmp_path / "dump").open()))
     assert {row["host"] for row in rows} == set(expected)

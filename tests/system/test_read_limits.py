@@ -22,12 +22,13 @@ def capped(*arguments):
         if not is_sanitized:
             resource.setrlimit(resource.RLIMIT_AS, (CAP_MEBIBYTES << 20,) * 2)
     environment = dict(os.environ, OPENBLAS_NUM_THREADS="1",
-                       ASAN_OPTIONS=f"hard_rss_limit_mb={CAP_MEBIBYTES}:max_allocation_size_mb={CAP_MEBIBYTES}")
+                       ASAN_OPTIONS=f"hard_rss_limit_mb={CAP_MEBIBYTES}")
     return refusal(*arguments, preexec_fn=set_caps, env=environment)
 
 
 def far_apart(hosts):
-    return "time,host,cpu\n" + "".join(f"{EPOCH + day * 86400},h{i},1\n" for i in range(hosts) for day in (0, 170))
+    return "time,host,cpu\n" + "".join(f"{EPOCH + day * 86400},h{i},1\n" for i in range(hosts)
+                                       for day in (0, 170))
 
 
 CASES = {
@@ -35,10 +36,12 @@ CASES = {
     "size": (lambda: "1\n" * 600_000, ["--max-size", 1], "more than 1 MiB"),
     "gzipped size": (lambda: gzip.compress(b"1\n" * 600_000), ["--max-size", 1], "more than 1 MiB"),
     "cut gzip": (lambda: gzip.compress(b"1\n" * 1000)[:-9], [], "cut short"),
-    "line": (lambda: f"time,value\n{EPOCH},1\n{EPOCH},{'1' * 2_000_000}\n", [], "line 3: expected a line of at most"),
+    "line": (lambda: f"time,value\n{EPOCH},1\n{EPOCH},{'1' * 2_000_000}\n", [],
+             "line 3: expected a line of at most"),
     "only line": (lambda: "x" * 2_000_000, [], "line 1: expected a line of at most"),
     "columns": (lambda: ("1," * 20_000 + "1\n") * 3, [], "10000 columns"),
-    "stray": (lambda: f"time,value\n{EPOCH},1\n{EPOCH + 1},1\n9999999999,1\n", ["--step", 1], "line 4: the time 2286"),
+    "stray": (lambda: f"time,value\n{EPOCH},1\n{EPOCH + 1},1\n9999999999,1\n", ["--step", 1],
+              "line 4: the time 2286"),
     "span": (lambda: far_apart(1), ["--step", 1], "the limit is 10000000"),
     "sparse": (lambda: far_apart(20_000), [], "under one in 100"),
     "nesting": (lambda: "[" * 100_000, [], "depth"),

@@ -52,7 +52,8 @@ SAME = {
     "exponent": table(value=lambda v: f"{v:.10E}"),
     "sep-line": "sep=;\n" + table(separator=";"),
     "title": "Load of web-1, January\nExported,2024-01-14 10:00\nPeriod,300\n\n" + CLEAN,
-    "cloudwatch": "Id,m1\nStatusCode,Complete\nMessages,\n" + dated("%Y/%m/%d %H:%M:%S", header="Label,Value"),
+    "cloudwatch": "Id,m1\nStatusCode,Complete\nMessages,\n" + dated("%Y/%m/%d %H:%M:%S",
+                                                                    header="Label,Value"),
     "units-row": table(header="time,value\ns,-"),
     "blank-rows": CLEAN.replace("\n", "\n\n , \n"),
     "totals": CLEAN + "Total,1005735.125\n",
@@ -64,14 +65,18 @@ SAME = {
     "remarks": table(header="time,value,remark", value=lambda v: f'{v},"two\nlines, ""quoted"""'),
     "newest-first": table(rows=ROWS[::-1]),
     "repeated": table(rows=ROWS + ROWS[:2]),
-    "gaps": CLEAN + "".join(f"{EPOCH + 1},{cell}\n" for cell in ["", "NaN", "U", "null", "#N/A", "-inf", "-1"]),
-    **{f"epoch-{zeros}": table(time=lambda t, zeros=zeros: int(t.timestamp()) * 10**zeros) for zeros in (3, 6, 9)},
+    "gaps": CLEAN + "".join(f"{EPOCH + 1},{cell}\n"
+                            for cell in ["", "NaN", "U", "null", "#N/A", "-inf", "-1"]),
+    **{f"epoch-{zeros}": table(time=lambda t, zeros=zeros: int(t.timestamp()) * 10**zeros)
+       for zeros in (3, 6, 9)},
     "offset": table(time=lambda t: t.astimezone(timezone(-timedelta(hours=3, minutes=30))).isoformat()),
     "serial": table(time=lambda t: f"{t.timestamp() / 86400 + 25569:.6f}"),
     "two-time-columns": dated("%d/%m/%Y,%H:%M", header="Date,Time,value"),
     **{f"date-{i}": dated(f'"{layout}"') for i, layout in enumerate([
-        "%Y-%m-%dT%H:%M:%S.000Z", "%d/%m/%Y %H:%M", "%-m/%-d/%y, %-I:%M %p", "%d.%m.%Y %H:%M:%S", "%Y%m%d%H%M%S",
-        "%Y%m%dT%H%M%SZ", "%a, %d %b %Y %H:%M:%S GMT", "%b %d, %Y @ %H:%M:%S.000", "%a %b %d %H:%M:%S UTC %Y"])},
+        "%Y-%m-%dT%H:%M:%S.000Z", "%d/%m/%Y %H:%M", "%-m/%-d/%y, %-I:%M %p", "%d.%m.%Y %H:%M:%S",
+        "%Y%m%d%H%M%S",
+        "%Y%m%dT%H%M%SZ", "%a, %d %b %Y %H:%M:%S GMT", "%b %d, %Y @ %H:%M:%S.000",
+        "%a %b %d %H:%M:%S UTC %Y"])},
 }
 
 
@@ -128,7 +133,8 @@ def test_a_bad_row_is_named_or_counted(tmp_path, row, expected):
 
 @pytest.mark.parametrize("header", ["time,value\n", "when,load\n", ""])
 def test_a_bad_first_row_is_not_taken_for_a_header(header):
-    assert f"line {2 if header else 1}: expected a time" in refusal("-", input=header + "oops,5\n" + table(header=None))
+    message = refusal("-", input=header + "oops,5\n" + table(header=None))
+    assert f"line {2 if header else 1}: expected a time" in message
 
 
 def test_dates_that_follow_each_other_settle_their_order():
@@ -193,7 +199,8 @@ def test_names_stay_text_and_fit():
 def test_code_pages(tmp_path):
     content = f"time,host,cpu\n{EPOCH},%s,1\n"
     assert list(inspect(write(tmp_path / "a", (content % "Zürich€").encode("cp1252")))) == ["Zürich€"]
-    assert list(inspect(write(tmp_path / "b", (content % "ééé").encode().replace(b",1\n", b"\xe9,1\n")))) == ["éééé"]
+    assert list(inspect(write(tmp_path / "b",
+                              (content % "ééé").encode().replace(b",1\n", b"\xe9,1\n")))) == ["éééé"]
     path = write(tmp_path / "c", (content % "база").encode("cp1251"))
     assert "--encoding" in only(path)["warnings"]
     assert list(inspect(path, "--encoding", "CP1251")) == ["база"]
