@@ -4,6 +4,7 @@
 #include "base/random.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Forecasts are cut off here, so that sums of them stay finite. */
 static const float largest_forecast = 1e32F;
@@ -13,15 +14,19 @@ struct model {
   model_setup_t setup;
   store_t store;
   void *state;
+  size_t horizons[]; /* its own, since a fit may outlive its series */
 };
 
 model_t *model_create(const model_descriptor_t *descriptor,
                       const model_setup_t *setup) {
-  model_t *model = calloc(1, sizeof(*model));
+  size_t horizon_bytes = setup->horizon_count * sizeof(size_t);
+  model_t *model = calloc(1, sizeof(*model) + horizon_bytes);
   if (model == NULL)
     return NULL;
   model->descriptor = descriptor;
   model->setup = *setup;
+  model->setup.horizons =
+      memcpy(model->horizons, setup->horizons, horizon_bytes);
   if (descriptor->create != NULL)
     model->state = descriptor->create(&model->setup, &model->store);
   if (model->store.failed || (descriptor->create && model->state == NULL)) {

@@ -21,7 +21,7 @@ enum {
 
 typedef struct fleet fleet_t;
 
-/* Fixed for the life of a model. What it points to outlives the model. */
+/* Fixed for the life of a model. The parameters and the fleet outlive it. */
 typedef struct {
   const params_t *params;
   int64_t step;           /* seconds */

@@ -167,8 +167,10 @@ static bool keep_record(target_t *target, const policy_input_t *input) {
   target->violations += input->violated;
   double sla = target->rule->sla;
   double blame = fmax(BLAME_VIOLATIONS, sla * BLAME_STEPS);
-  bool short_at_max =
-      input->at_ceiling && (input->violated || input->saturated);
+  bool at_max =
+      input->in_force >=
+      rule_round_down(target->rule, target->rule->max) * (1 - tolerance);
+  bool short_at_max = at_max && (input->violated || input->saturated);
   target->overdraft = clamp(target->overdraft + short_at_max - sla, 0, blame);
   bool was = target->unreachable;
   target->unreachable =

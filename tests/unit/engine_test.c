@@ -60,7 +60,8 @@ static void *counting_create(const model_setup_t *setup, store_t *store) {
 static int counting_fit(void *state, const model_setup_t *setup,
                         const model_view_t *view, const atomic_bool *cancel,
                         fault_t *fault) {
-  (void)setup, (void)view, (void)cancel;
+  (void)view, (void)cancel;
+  ck_assert_uint_eq(setup->horizons[0], 1);
   *(float *)state += 100;
   return fit_fails ? FAULT(fault, "it diverged") : 0;
 }
@@ -115,7 +116,7 @@ START_TEST(the_old_model_serves_during_a_background_fit) {
   feed(10, 60);
   ck_assert_double_eq(rig->steps[59].ahead, 100);
   run_waiting();
-  feed(60, 61);
+  feed(60, 100);
   ck_assert_double_eq(rig->steps[60].ahead, 200);
   engine_forget(engine_find_host(rig->engine, "a"));
   run_waiting(); /* for a series that is gone */
