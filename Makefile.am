@@ -26,7 +26,7 @@ check_PROGRAMS =
 for_tests =
 for_benchmarks =
 EXTRA_PROGRAMS =
-EXTRA_DIST = LICENSE run
+EXTRA_DIST = LICENSE README.md docs run
 CLEANFILES =
 
 if HAVE_CHECK

@@ -2,6 +2,7 @@
 #include "engine/state.h"
 #include "algorithms/blas.h"
 #include "engine/status.h"
+#include "tests/unit/released_config.h"
 
 #include <stdlib.h>
 
@@ -27,12 +28,13 @@ static void run_on(engine_t *engine, engine_host_t *host) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   blas_init();
-  rule_t rules[] = {rule_defaults("rule", "cpu"), rule_defaults("pool", "cpu")};
-  rules[1].combine = true;
-  engine_config_t config = engine_config_defaults();
-  config.history = 30000;
-  config.rules = rules;
-  config.rule_count = 2;
+  enum { HEADER_BYTES = 32 }; /* the seeds are whole files */
+  if (size < HEADER_BYTES)
+    return 0;
+  data += HEADER_BYTES;
+  size -= HEADER_BYTES;
+  rule_t rules[RELEASED_RULES];
+  engine_config_t config = released_config(rules);
   engine_t *engine = engine_create(&config, NULL, NULL);
   engine_host_t *host = NULL;
   if (engine_load_host(engine, data, size, &host) == STATE_LOADED ||
