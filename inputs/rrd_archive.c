@@ -35,7 +35,9 @@ int rrd_contents_check(const rrd_contents_t *contents, fault_t *fault) {
 static rrd_extent_t reach_of(const rrd_contents_t *contents,
                              const rrd_archive_t *archive) {
   int64_t length = archive->row_seconds;
-  int64_t until = contents->last_update / length * length + contents->base_step;
+  int64_t phase = contents->last_update % contents->base_step;
+  int64_t until =
+      contents->last_update / length * length + contents->base_step - phase;
   return (rrd_extent_t){until - length * (int64_t)archive->row_count, until};
 }
 

@@ -2,7 +2,9 @@
  *
  * A step holds the samples stamped within it, while RRD stamps a row at its
  * end. So in a file of base step B, the row of length L that ends at E holds
- * the samples stamped in [E - L + B, E + B). */
+ * the samples stamped in [E - L + B, E + B). Where samples come P seconds past
+ * each multiple of B, RRD spreads each over two rows, and that span is P
+ * earlier. P is taken from the last update. */
 #ifndef INPUTS_RRD_ARCHIVE_H
 #define INPUTS_RRD_ARCHIVE_H
 

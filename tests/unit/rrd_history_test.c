@@ -135,6 +135,24 @@ START_TEST(stitches_archives_finest_first) {
 }
 END_TEST
 
+START_TEST(keeps_a_spike_in_its_step_whatever_the_phase) {
+  const char *path = "web/memory/memory-used.rrd";
+  const int phase = (int[]){1, 100, 150, 285}[_i], spike = 5;
+  create(path, STEP, GAUGE);
+  for (int i = 0; i < 10; i++)
+    update(path, START + i * STEP + phase, i == spike);
+  const rrd_series_t *series = read_series(1);
+  double total = 0, centre = 0;
+  for (size_t i = 0; i < series->count; i++) {
+    total += series->values[i];
+    centre += series->values[i] *
+              ((double)(series->start - START) / STEP + (double)i);
+  }
+  ck_assert_double_eq_tol(total, 1, 1e-9);
+  ck_assert_double_eq_tol(centre, spike, 1e-9);
+}
+END_TEST
+
 /* Each shape of one and a half busy cores out of two. */
 static const struct {
   const char *path;
@@ -321,6 +339,8 @@ SUITE(rrd_history) {
   tcase_add_checked_fixture(tests, set_up, tear_down);
   tcase_add_loop_test(tests, reads_a_replayed_trace_back_exactly, 0, 2);
   tcase_add_test(tests, stitches_archives_finest_first);
+  tcase_add_loop_test(tests, keeps_a_spike_in_its_step_whatever_the_phase, 0,
+                      4);
   tcase_add_loop_test(tests, reads_each_cpu_shape, 0, COUNT_OF(shapes));
   tcase_add_test(tests, follows_a_change_of_shape_and_a_lost_core);
   tcase_add_test(tests, ends_where_an_unflushed_file_does);
