@@ -32,6 +32,7 @@ int option_large_percent(const char *text, void *target, fault_t *fault) {
 void study_init(study_t *study, options_t *options) {
   *study = (study_t){.traces = trace_options_defaults(),
                      .split = {.warmup = -1},
+                     .history = -1,
                      .config = engine_config_defaults()};
   study->seed = (size_t)study->config.seed;
   const option_t items[] = {
@@ -41,8 +42,8 @@ void study_init(study_t *study, options_t *options) {
        "not scored (7d, or half the trace if that is less)"},
       {"train", "PERCENT", option_large_percent, &study->split.train,
        "fit once on this much of each trace, and score the rest"},
-      {"history", "TIME", option_seconds, &study->config.history,
-       "how much a model can look back on (14d)"},
+      {"history", "TIME", option_seconds, &study->history,
+       "how much a model can look back on (14d, or all that --train takes)"},
       {"seed", "N", option_count, &study->seed, "seed of all random numbers"},
       {"per-host", NULL, option_switch, &study->per_host,
        "print each host's scores too"},
@@ -60,6 +61,8 @@ static int check_options(study_t *study, int count, char **paths) {
   fault_t fault;
   study->config.step = study->traces.step;
   study->config.seed = study->seed;
+  if (study->history >= 0)
+    study->config.history = study->history;
   if (engine_config_finish(&study->config, &fault) != 0)
     return command_fail(EXIT_BAD_USAGE, "%s", fault.text);
   for (int i = 0; i < count; i++)
@@ -86,12 +89,29 @@ static int read_workload(study_t *study, int count, char **paths) {
                       lacking, study->set.count, resource);
 }
 
+static void make_room_for_training(study_t *study) {
+  size_t steps = 0;
+  for (size_t i = 0; i < study->workload.count; i++)
+    steps = max_size(steps, study->workload.subjects[i].frozen_from);
+  int64_t step = study->config.step;
+  int64_t room = (int64_t)min_size(steps, ENGINE_MAX_HISTORY_STEPS) * step;
+  if (study->history < 0 && room > study->config.history)
+    study->config.history = room;
+  if ((int64_t)steps > study->config.history / step)
+    command_fail(0,
+                 "the history holds only the last %lld of the %zu steps that "
+                 "--train takes",
+                 (long long)(study->config.history / step), steps);
+}
+
 int study_open(study_t *study, int count, char **paths) {
   int status = check_options(study, count, paths);
   if (status == 0)
     status = read_workload(study, count, paths);
-  if (status == 0)
-    status = output_open(&study->dump);
+  if (status != 0)
+    return status;
+  make_room_for_training(study);
+  status = output_open(&study->dump);
   if (status == 0 && output_is(&study->dump, study->report.path))
     return command_fail(EXIT_BAD_USAGE, "--dump and --report name one file");
   return status != 0 ? status : output_open(&study->report);

@@ -15,6 +15,7 @@ typedef struct {
   workload_split_t split;
   engine_config_t config;
   settings_t settings;
+  int64_t history; /* seconds, as given; otherwise negative */
   size_t seed;
   bool json, per_host;
   output_t dump, report;

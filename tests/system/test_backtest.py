@@ -112,6 +112,15 @@ def test_train_fits_once_and_scores_the_rest(tmp_path):
     assert results("backtest", "--model", "ar", trace)["results"][0]["fits"] > 1
 
 
+def test_train_takes_more_than_the_usual_history(tmp_path):
+    trace = write_trace(tmp_path / "a.csv", demand(1, 1000), step=3600)
+    arguments = "backtest", "--model", "ar", "--step", "1h", "--train", "70%", trace
+    default, long, short = (results(*arguments, *history)["results"][0]["mae"]
+                            for history in ([], ["--history", "699h"], ["--history", "14d"]))
+    assert default == long != short
+    assert "last 336 of the 699 steps" in forecast(*arguments, "--history", "14d").stderr
+
+
 @pytest.mark.parametrize("minutes", [1, 10, 60])
 def test_steps_are_means_of_samples(tmp_path, minutes):
     trace = write_trace(tmp_path / "ramp.csv", range(2880), step=60)
