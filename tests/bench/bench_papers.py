@@ -19,7 +19,8 @@ def backtest(path: Path, run: str, *options: str) -> list[dict[str, Any]]:
     """`run` is a model's name, then its settings. One result per horizon."""
     model, *settings = run.split()
     sets = [word for setting in settings for word in ("--set", setting)]
-    output = measure(COMMAND, "backtest", "--model", model, *sets, *options, "--json", path).output
+    output = measure(COMMAND, "backtest", "--model", model, *sets, *options, "--history", "30d", "--json",
+                     path).output
     return list(json.loads(output)["results"])
 
 
@@ -56,7 +57,8 @@ def sdwf() -> None:
 def distances() -> None:
     for run in f"elm {PAPER}", "elm", f"sdwf {PAPER} feedback=0", "sdwf":
         for distance in "error", "position":
-            show(trace("services"), f"{run} distance={distance}", "rel_rmse", "--horizon", "5m", "--train", "70%")
+            show(trace("services"), f"{run} distance={distance}", "rel_rmse",
+                 "--horizon", "5m", "--train", "70%")
 
 
 def sgwscn() -> None:
@@ -76,9 +78,9 @@ def sgwscn_with_the_leak() -> None:
                    header="time,value", comments="")
         backtest(smoothed, f"sgwscn {PAPER} filter=none wavelet=no", "--horizon", "5m", "--train", "86%",
                  "--dump", str(dump))
-        forecast = np.genfromtxt(dump, delimiter=",", names=True, usecols=("time", "forecast"))
-    steps = np.searchsorted(times, forecast["time"])
-    mse = np.mean((forecast["forecast"] - lift - values[steps]) ** 2)
+        scored, forecasts = np.loadtxt(dump, delimiter=",", skiprows=1, usecols=(3, 5), unpack=True)
+    steps = np.searchsorted(times, scored)
+    mse = np.mean((forecasts - lift - values[steps]) ** 2)
     report("sgwscn, no wavelet, on a trace smoothed beforehand: r2", 1 - mse / values[steps].var())
     report("sgwscn, no wavelet, on a trace smoothed beforehand: rel_rmse",
            np.sqrt(mse / np.mean((values[steps] - values[steps - 1]) ** 2)))

@@ -33,8 +33,8 @@ def race_libsvm(series: numpy_peers.Array) -> None:
 
 def training_seconds(series: numpy_peers.Array, model: str, preset: str) -> float:
     one_draw = ["attempts", "1"] if model == "elm" else []
-    return float(subprocess.run([BUILD / "fit-timer", model, "preset", preset, *one_draw], input=series.tobytes(),
-                                stdout=subprocess.PIPE, check=True).stdout)
+    return float(subprocess.run([BUILD / "fit-timer", model, "preset", preset, *one_draw],
+                                input=series.tobytes(), stdout=subprocess.PIPE, check=True).stdout)
 
 
 def keep_freed_memory() -> None:

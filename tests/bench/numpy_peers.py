@@ -74,7 +74,8 @@ class BlackHoleSearch:
             if done > 0:
                 lost = self.is_within(stars, errors, hole, depth, depth / errors.sum())
                 if clusters > 1:
-                    lost |= self.is_within(stars, errors, holes, depths, depths / errors.sum(1, keepdims=True))
+                    radii = depths / errors.sum(1, keepdims=True)
+                    lost |= self.is_within(stars, errors, holes, depths, radii)
                 lost &= errors != depths
                 stars[lost] = self.birth(int(lost.sum()))
             move = uniform(0, self.settings.get("global_pull", 1), *errors.shape, 1) * (hole - stars)
@@ -142,9 +143,13 @@ def elm_vote(errors: Array, settings: Settings) -> tuple[Array, float]:
 
     def birth(count: int) -> Array:
         votes = uniform(0, 1, count, len(errors))
-        return np.asarray(votes / votes.sum(axis=1, keepdims=True))
+        votes /= votes.sum(axis=1, keepdims=True)
+        return votes
 
-    return BlackHoleSearch(birth, lambda votes: np.einsum("se,se->s", votes @ moments, votes), settings).run()
+    def evaluate(votes: Array) -> Array:
+        return np.asarray(np.einsum("se,se->s", votes @ moments, votes))
+
+    return BlackHoleSearch(birth, evaluate, settings).run()
 
 
 def train_elm(series: Array, settings: Settings) -> float:
@@ -152,7 +157,8 @@ def train_elm(series: Array, settings: Settings) -> float:
     width = elm_input_count(series[-(settings["rows"] + settings["max_lags"]):], settings)
     windows = sliding_window_view(series, width + 1)[-settings["rows"]:]
     scale = series.std() if settings["centred"] else np.ptp(series)
-    windows = (windows - (windows[:, :-1].mean(1, keepdims=True) if settings["centred"] else series.min())) / scale
+    offset = windows[:, :-1].mean(1, keepdims=True) if settings["centred"] else series.min()
+    windows = (windows - offset) / scale
     inputs, targets = with_bias(windows[:, :-1]), windows[:, -1].copy()
     if settings["choose_experts"]:
         split = len(targets) - len(targets) // 5
@@ -181,7 +187,8 @@ def adf_statistic(values: Array) -> float:
     return float(level @ lower[-1, :-1] / (noise * np.linalg.norm(level)))
 
 
-def scn_candidate(blocks: list[Array], residual: Array, bound: float, settings: Settings) -> tuple[Array, float]:
+def scn_candidate(blocks: list[Array], residual: Array, bound: float,
+                  settings: Settings) -> tuple[Array, float]:
     """The best of one draw of candidates, and the share of the residual that it explains."""
     count, mates = settings["candidates"], settings["mates"] if bound <= 1 else 1
     depth = len(blocks[0])

@@ -30,7 +30,8 @@ def series(count, memory=0.9, seed=1):
     return np.float32(10 + signal.lfilter([1, -0.4, 0.2], [1, -memory], noise)).astype(float)
 
 
-@pytest.mark.parametrize("count, memory", [(9, 0.5), (40, 0.5), (300, 0.95), (300, 1), (300, 1.005), (2000, 0.2)])
+@pytest.mark.parametrize("count, memory",
+                         [(9, 0.5), (40, 0.5), (300, 0.95), (300, 1), (300, 1.005), (2000, 0.2)])
 def test_adf_equals_statsmodels(count, memory):
     values = series(count, memory)
     assert_allclose(probe(values, "adf"), adfuller(values)[:4], rtol=1e-5, atol=1e-12)
@@ -41,12 +42,12 @@ def test_autocorrelation_equals_statsmodels():
     assert_allclose(probe(values, "autocorrelation", 40), acf(values, nlags=40), atol=1e-9)
 
 
-@pytest.mark.parametrize("kind, window, degree", [(SAVGOL, 5, 3), (SAVGOL, 3, 2), (SAVGOL, 9, 2), (SAVGOL, 31, 6),
-                                                  (MEAN, 7, 0)])
+@pytest.mark.parametrize("kind, window, degree",
+                         [(SAVGOL, 5, 3), (SAVGOL, 3, 2), (SAVGOL, 9, 2), (SAVGOL, 31, 6), (MEAN, 7, 0)])
 def test_linear_filters_equal_scipy_up_to_the_ends(kind, window, degree):
     values = series(50)
-    assert_allclose(probe(values, "filter", kind, window, degree), signal.savgol_filter(values, window, degree),
-                    rtol=1e-5)
+    assert_allclose(probe(values, "filter", kind, window, degree),
+                    signal.savgol_filter(values, window, degree), rtol=1e-5)
 
 
 def test_moving_median_equals_scipy_and_holds_at_the_ends():
@@ -62,11 +63,12 @@ def test_kalman_smoother_equals_statsmodels(ratio):
 
 
 @pytest.mark.parametrize("settings", [
-    "preset paper", "preset paper epsilon 0.01", "preset default", "points 17 lags 3 cost 10 gamma 4 epsilon 0",
-    "points 33 lags 1 cost 0.01",
+    "preset paper", "preset paper epsilon 0.01", "preset default",
+    "points 17 lags 3 cost 10 gamma 4 epsilon 0", "points 33 lags 1 cost 0.01",
 ])
 def test_svr_equals_libsvm_at_equal_weights(settings):
-    ours, theirs = run("svr-peer", series(200), "agree", *settings.split(), "tolerance", 1e-5).reshape(-1, 2).T
+    pairs = run("svr-peer", series(200), "agree", *settings.split(), "tolerance", 1e-5)
+    ours, theirs = pairs.reshape(-1, 2).T
     assert len(ours) > 50 and np.ptp(theirs) > 0.01
     assert_allclose(ours, theirs, atol=2e-4)
 
@@ -87,5 +89,5 @@ def test_svr_with_a_cost_per_sample_equals_a_general_solver(seed):
     coefficients = signs @ dual.x
     free = (abs(coefficients) > 1e-6) & (abs(coefficients) < costs - 1e-6)
     bias = (targets - kernel[:-1] @ coefficients - epsilon * np.sign(coefficients))[free].mean()
-    assert_allclose(probe([*values, *costs], "svr", samples, gamma, epsilon), kernel[-1] @ coefficients + bias,
-                    atol=2e-4)
+    assert_allclose(probe([*values, *costs], "svr", samples, gamma, epsilon),
+                    kernel[-1] @ coefficients + bias, atol=2e-4)

@@ -78,7 +78,7 @@ static void grow(grown_t *grown, size_t mates, double tolerance) {
 }
 
 START_TEST(grows_to_the_solution_that_lapack_finds_afresh) {
-  grown_t grown;
+  grown_t grown = {0};
   grow(&grown, _i == 0 ? 1 : 4, 1e-5);
   ck_assert_int_eq(grown.nodes, NODES);
   static double design[COUNT][NODES], targets[COUNT][OUTPUTS],
@@ -110,7 +110,7 @@ START_TEST(grows_to_the_solution_that_lapack_finds_afresh) {
 END_TEST
 
 START_TEST(stops_growing_at_the_tolerance) {
-  grown_t grown;
+  grown_t grown = {0};
   grow(&grown, 1, 0.3);
   ck_assert_int_gt(grown.nodes, 0);
   ck_assert_int_lt(grown.nodes, NODES / 2);
