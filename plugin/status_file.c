@@ -76,8 +76,7 @@ static const char *find_reason(const host_record_t *record, bool has_series,
                                int64_t step) {
   static const char *const unused[SAMPLE_OUTCOMES] = {
       [SAMPLE_INVALID] = "its values are NaN, negative or out of range",
-      [SAMPLE_LATE] = "its samples are for steps that have closed: check its "
-                      "clock",
+      [SAMPLE_LATE] = "its samples are for closed steps: check its clock",
       [SAMPLE_AHEAD] = "its samples are dated far ahead: check its clock",
       [SAMPLE_OVERFLOW] = "it has too many resources or devices"};
   double since = clock_seconds(CLOCK_REALTIME) - (double)(SILENT_STEPS * step);
