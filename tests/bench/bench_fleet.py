@@ -4,7 +4,6 @@ Each host has six resources with full history, and sends 38 values every ten sec
 plugin. One step is sent as fast as collectd takes it, and CPU time is set against the five minutes that it
 stands for. collectd has no other writer, which is where the plugin's share is largest.
 """
-import json
 import os
 import re
 import socket
@@ -77,16 +76,6 @@ def cached_value(connection: IO[str], identifier: str) -> float:
     return float(connection.readline().split("=")[1]) if connection.readline().startswith("1 ") else 0
 
 
-def flush(daemon: Any) -> dict[str, Any]:
-    """Waits for the whole of it, which the command does not. Returns the daemon's status."""
-    path = daemon.state_dir / "status.jsonl"
-    path.unlink(missing_ok=True)
-    daemon.flush()
-    wait_for(path.exists, "the flush", seconds=600)
-    with path.open() as lines:
-        return dict(json.loads(lines.readline()))
-
-
 @dataclass
 class Cost:
     cores: float  # of the whole daemon
@@ -101,10 +90,10 @@ class Cost:
 def measure_chores(daemon: Any, hosts: int) -> float:
     """They follow the wall clock, so each is set off once and spread over its interval."""
     before = cpu_seconds(daemon.pid)
-    totals = flush(daemon)["totals"]
+    totals = daemon.flush()["totals"]
     assert not any(totals[name] for name in totals if re.search("dropped|refused|late|fail", name)), totals
     saved = cpu_seconds(daemon.pid)
-    flush(daemon)
+    daemon.flush()
     status = cpu_seconds(daemon.pid) - saved
     return (saved - before - status) / SAVE_INTERVAL + status / max(10, hosts * STATUS_INTERVAL_PER_HOST)
 

@@ -243,8 +243,13 @@ LoadPlugin logfile
         wait_for(lambda: self._marks in self.values("test/mark/gauge"), "the write queue to drain")
 
     def flush(self):
-        """Have the plugin take its queued samples, save its state and write its status."""
+        """Have the plugin take its queued samples and save its state. Returns the daemon's status."""
+        path = self.state_dir / "status.jsonl"
+        path.unlink(missing_ok=True)
         self.put(["FLUSH plugin=forecast"])
+        wait_for(path.exists, "the flush to end", seconds=300)  # the command gives up waiting sooner
+        with path.open() as lines:
+            return json.loads(lines.readline())
 
     def status(self, *arguments):
         return json.loads(forecast("status", "--json", "--state-dir", self.state_dir, *arguments).stdout)
@@ -252,9 +257,7 @@ LoadPlugin logfile
     def settle(self):
         """Wait until all that was put has been forecast and written. Returns the daemon's status."""
         def is_idle():
-            self.flush()
-            with (self.state_dir / "status.jsonl").open() as lines:
-                status = json.loads(lines.readline())
+            status = self.flush()
             return not any(count for name, count in status["queues"].items() if name != "actions") and status
 
         self.drain()

@@ -143,7 +143,7 @@ def test_odd_host_names_stay_text(tmp_path):
         for first in (0, 3):
             for name in names:
                 daemon.put(replayed(name, "cpu", [1, 2, 3], start=START + 300 * first))
-            wait_for(lambda: daemon.flush() or daemon.status()["totals"]["samples_taken"] == 3 * len(names)
+            wait_for(lambda: daemon.flush()["totals"]["samples_taken"] == 3 * len(names)
                      and len(list(daemon.state_dir.glob("hosts/*.state"))) == len(names), "the saves")
             daemon.restart()
         daemon.flush()

@@ -125,15 +125,14 @@ def test_a_full_disk_loses_no_earlier_state(tmp_path):
     daemon = Collectd(tmp_path, 'Model "naive"\nHorizon 300', record=False)
 
     def save(part):
-        taken = daemon.status()["totals"]["samples_taken"] + len(part)
+        taken = daemon.flush()["totals"]["samples_taken"] + len(part)
         daemon.put(part)
-        wait_for(lambda: daemon.flush() or daemon.status()["totals"]["samples_taken"] == taken, "the samples")
+        wait_for(lambda: daemon.flush()["totals"]["samples_taken"] == taken, "the samples")
         daemon.flush()
         return (daemon.state_dir / "hosts/a.state").read_bytes()
 
     daemon.start(prefix=["env", "--ignore-signal=XFSZ"])
     try:
-        daemon.flush()
         earlier = save(lines[:2000])
         resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (len(earlier) // 2, resource.RLIM_INFINITY))
         assert save(lines[2000:2500]) == save(lines[2500:]) == earlier
