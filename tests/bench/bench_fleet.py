@@ -1,8 +1,9 @@
 """A real collectd under 1,000 and 10,000 hosts, with and without the plugin.
 
 Each host has six resources with full history, and sends 38 values every ten seconds over the network
-plugin. One step is sent as fast as collectd takes it, and CPU time is set against the five minutes that it
-stands for. collectd has no other writer, which is where the plugin's share is largest.
+plugin, as fast as collectd takes them. The cost of a step is 30 times that of an ordinary round of values,
+plus what closing the step and writing its forecasts adds, and is set against the five minutes that it stands
+for. collectd has no other writer, which is where the plugin's share is largest.
 """
 import os
 import re
@@ -12,9 +13,13 @@ import sys
 import tempfile
 import time
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fleet_load import INTERVAL, READINGS, FleetLoad, host_name
 from harness import ROOT, report
@@ -27,7 +32,10 @@ from workloads import DAY, demand, interleaved  # noqa: E402
 STEP = 300  # seconds
 HISTORY = 14 * DAY  # steps
 LIVE = START + HISTORY * STEP  # the start of the step that is measured
-LEAD_IN = 4 * INTERVAL  # seconds sent first; as many are needed after the step for it to close
+# The times of the rounds: those that fill collectd's cache, ordinary ones, and those that close the step.
+ROUNDS = range(LIVE + STEP - 6 * INTERVAL, LIVE + STEP + 4 * INTERVAL, INTERVAL)
+LEAD_IN, STEADY, CLOSING = ROUNDS[:2], ROUNDS[2:6], ROUNDS[6:]
+WALL, CPU, PLUGIN_CPU = range(3)
 SAVE_INTERVAL, STATUS_INTERVAL_PER_HOST = 900, 0.01  # seconds, by default
 LEVELS = {"cpu": 0.4, "memory": 5e8, "net_rx": 5e4, "net_tx": 5e4, "disk_read": 5e4, "disk_write": 5e4}
 PLUGIN = 'WarmStart false\nSaveInterval "52w"\n<Provision "advice">\n Unit 0.25\n</Provision>'
@@ -78,13 +86,21 @@ def cached_value(connection: IO[str], identifier: str) -> float:
 
 @dataclass
 class Cost:
-    cores: float  # of the whole daemon
-    values_per_second: float
-    memory: int  # bytes, before any forecast is dispatched
+    """Of one step. Times are in seconds, and memory in bytes."""
+    times: NDArray[np.float64]  # on the wall; CPU of the whole daemon; CPU of the plugin's threads
+    memory: int  # before any forecast is dispatched
     final_memory: int  # and after, when collectd's cache holds those series too
-    engine_cores: float = 0
+    load_seconds: float
     chore_cores: float = 0  # for saving and for the status
-    load_seconds: float = 0
+
+
+def timed(pid: int, work: Callable[[], object]) -> NDArray[np.float64]:
+    def clocks() -> NDArray[np.float64]:
+        return np.array([time.monotonic(), cpu_seconds(pid), cpu_seconds(pid, "forecast")])
+
+    before = clocks()
+    work()
+    return clocks() - before
 
 
 def measure_chores(daemon: Any, hosts: int) -> float:
@@ -111,20 +127,37 @@ def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:
             wait_for((daemon.state_dir / "status.jsonl").exists, "the state to load", seconds=600)
         load_seconds = time.monotonic() - started
         load = FleetLoad(hosts, port, lambda: cached_value(connection, "test/mark/gauge"))
-        load.send(range(LIVE, LIVE + LEAD_IN, INTERVAL))
+        load.send(LEAD_IN)
+        one_round = timed(daemon.pid, lambda: load.send(STEADY)) / len(STEADY)
         memory = memory_bytes(daemon.pid)
-        moments = range(LIVE + LEAD_IN, LIVE + LEAD_IN + STEP, INTERVAL)
-        started, cpu, engine = time.monotonic(), cpu_seconds(daemon.pid), cpu_seconds(daemon.pid, "forecast")
-        load.send(moments)
-        rate = len(moments) * hosts * len(READINGS) / (time.monotonic() - started)
-        if state:
+        cost = Cost(one_round * (STEP // INTERVAL), memory, memory, load_seconds)
+
+        def close_step() -> None:
+            load.send(CLOSING)
             last = f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"
             wait_for(lambda: cached_value(connection, last), "the last forecast", seconds=120)
-        cost = Cost((cpu_seconds(daemon.pid) - cpu) / STEP, rate, memory, memory_bytes(daemon.pid),
-                    (cpu_seconds(daemon.pid, "forecast") - engine) / STEP, load_seconds=load_seconds)
+
         if state:
+            cost.times += timed(daemon.pid, close_step) - one_round * len(CLOSING)
+            cost.final_memory = memory_bytes(daemon.pid)
             cost.chore_cores = measure_chores(daemon, hosts)
     return cost
+
+
+def report_fleet(hosts: int, bare: Cost, full: Cost, is_target: bool) -> None:
+    def line(what: str, value: float, **bounds: float) -> None:
+        report(f"{hosts:,} hosts: {what}", value, **(bounds if is_target else {}))
+
+    line("cores, collectd alone", bare.times[CPU] / STEP)
+    line("cores, collectd with the plugin", full.times[CPU] / STEP + full.chore_cores, at_most=0.5)
+    line("of that, the engine's thread", full.times[PLUGIN_CPU] / STEP)
+    line("of that, saving and status", full.chore_cores)
+    line("kB a host in the plugin", (full.memory - bare.memory) / hosts / 1000, at_most=160)
+    line("kB a host, with collectd's cache of forecasts", (full.final_memory - bare.memory) / hosts / 1000)
+    line("seconds to load the state, in the background", full.load_seconds)
+    values = hosts * len(READINGS) * STEP / INTERVAL
+    line("peak thousand values a second, collectd alone", values / bare.times[WALL] / 1000)
+    line("share of that with the plugin", bare.times[WALL] / full.times[WALL], at_least=0.85)
 
 
 def run(sizes: tuple[int, int] = (1000, 10000)) -> None:
@@ -134,22 +167,9 @@ def run(sizes: tuple[int, int] = (1000, 10000)) -> None:
         for hosts in sizes:
             bare = measure_daemon(Path(scratch, f"bare-{hosts}"), hosts, None)
             full = measure_daemon(Path(scratch, f"full-{hosts}"), hosts, state)
-            cores_per_host.append((full.engine_cores + full.chore_cores) / hosts)
+            report_fleet(hosts, bare, full, is_target=hosts == sizes[-1])
+            cores_per_host.append((full.times[PLUGIN_CPU] / STEP + full.chore_cores) / hosts)
             bytes_per_host.append((full.memory - bare.memory) / hosts)
-            is_target, title = hosts == sizes[-1], f"{hosts:,} hosts:"
-            report(f"{title} cores, collectd alone", bare.cores)
-            report(f"{title} cores, collectd with the plugin", full.cores + full.chore_cores,
-                   at_most=0.5 if is_target else None)
-            report(f"{title} of that, the engine's thread", full.engine_cores)
-            report(f"{title} of that, saving and status", full.chore_cores)
-            report(f"{title} kB a host in the plugin", bytes_per_host[-1] / 1000,
-                   at_most=160 if is_target else None)
-            report(f"{title} kB a host, with collectd's cache of the forecasts",
-                   (full.final_memory - bare.final_memory) / hosts / 1000)
-            report(f"{title} seconds to load the state, in the background", full.load_seconds)
-            report(f"{title} peak thousand values a second, collectd alone", bare.values_per_second / 1000)
-            report(f"{title} share of that with the plugin", full.values_per_second / bare.values_per_second,
-                   at_least=0.85 if is_target else None)
     report("plugin's CPU a host, the larger fleet over the smaller", cores_per_host[1] / cores_per_host[0],
            at_most=1.25)
     report("plugin's memory a host, the larger fleet over the smaller", bytes_per_host[1] / bytes_per_host[0],
