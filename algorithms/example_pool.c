@@ -7,12 +7,14 @@
 
 enum {
   MAX_OFFERED = 1024, /* between two admissions */
-  MAX_KEPT = 32768,
-  KEPT_PER_OFFERED = 512, /* so a small fleet never has a large pool */
+  MAX_KEPT = 65536,
+  /* Between these it grows with the fleet, so a small one stays small. */
+  LEAST_LIMIT = 6144,
+  KEPT_PER_OFFERED = 96,
 };
 
-void example_pool_init(example_pool_t *pool) {
-  *pool = (example_pool_t){0};
+void example_pool_init(example_pool_t *pool, bool is_large) {
+  *pool = (example_pool_t){.limit = is_large ? MAX_KEPT : MAX_KEPT / 2};
   pthread_mutex_init(&pool->lock, NULL);
 }
 
@@ -73,7 +75,8 @@ size_t example_pool_admit(example_pool_t *pool) {
   pool->offered_count = 0;
   if (count == 0)
     return 0;
-  size_t limit = min_size(KEPT_PER_OFFERED * count, MAX_KEPT);
+  size_t limit =
+      min_size(max_size(KEPT_PER_OFFERED * count, LEAST_LIMIT), pool->limit);
   size_t room = min_size(pool->kept_count + count, limit);
   if (room > pool->kept_count) {
     example_t *kept = realloc(pool->kept, room * sizeof(*kept));

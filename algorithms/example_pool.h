@@ -19,11 +19,11 @@ typedef struct {
   example_t *offered; /* since the last admission: a heap, highest lot first */
   size_t offered_count, offered_room;
   example_t *kept;
-  size_t kept_count;
+  size_t kept_count, limit;
   uint64_t admitted; /* in all */
 } example_pool_t;
 
-void example_pool_init(example_pool_t *pool);
+void example_pool_init(example_pool_t *pool, bool is_large);
 void example_pool_free(example_pool_t *pool);
 
 /* From any thread. */

@@ -1,7 +1,6 @@
 #include "algorithms/fleet.h"
 
 #include "base/parallel.h"
-#include "base/random.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -42,7 +41,7 @@ quantile_net_t *fleet_net(fleet_t *fleet, size_t horizon) {
     i++;
   if (i == fleet->count && i < MAX_NETS) {
     fleet->horizons[i] = horizon;
-    fleet->nets[i] = quantile_net_create(hash_pair(fleet->seed, horizon));
+    fleet->nets[i] = quantile_net_create(fleet->seed, horizon);
     fleet->count += fleet->nets[i] != NULL;
   }
   quantile_net_t *net = i < fleet->count ? fleet->nets[i] : NULL;

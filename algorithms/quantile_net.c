@@ -29,11 +29,11 @@ static const double learning_rate = 2e-3;
 
 /* The weight decay is this many over the examples kept, up to a limit: the
  * fewer there are, the more easily they are learnt by heart. */
-static const double prior_examples = 2300, largest_decay = 0.5;
+static const double prior_examples = 3500, largest_decay = 0.5;
 
 /* The weights that serve are a running mean of those in training: over about
  * this many calls to train, but no more updates than this. */
-static const double averaged_calls = 50, averaged_updates = 600;
+static const double averaged_calls = 64, averaged_updates = 1500;
 
 struct quantile_net {
   uint64_t seed;
@@ -60,12 +60,13 @@ static size_t offset_of(size_t layer) {
   return offset;
 }
 
-quantile_net_t *quantile_net_create(uint64_t seed) {
+quantile_net_t *quantile_net_create(uint64_t seed, size_t horizon) {
   quantile_net_t *net = calloc(1, sizeof(*net));
   if (net == NULL)
     return NULL;
-  net->seed = seed;
-  example_pool_init(&net->pool);
+  net->seed = hash_pair(seed, horizon);
+  /* Most sizes rest on the next step's far tail, which takes more examples. */
+  example_pool_init(&net->pool, horizon == 1);
   net->training = store_floats(&net->store, PARAMETERS);
   net->serving = store_floats(&net->store, PARAMETERS);
   net->moments = store_floats(&net->store, 2 * (size_t)PARAMETERS);
@@ -74,7 +75,7 @@ quantile_net_t *quantile_net_create(uint64_t seed) {
     quantile_net_destroy(net);
     return NULL;
   }
-  random_t random = {seed};
+  random_t random = {net->seed};
   for (size_t i = 0; i < LAYERS; i++)
     dense_init(&layers[i], net->training + offset_of(i),
                i + 1 < LAYERS ? 0.7 : 0.05, &random);

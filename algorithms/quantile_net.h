@@ -7,7 +7,7 @@
 
 typedef struct quantile_net quantile_net_t;
 
-quantile_net_t *quantile_net_create(uint64_t seed);
+quantile_net_t *quantile_net_create(uint64_t seed, size_t horizon);
 void quantile_net_destroy(quantile_net_t *net);
 
 /* From any thread. */

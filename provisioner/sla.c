@@ -23,39 +23,39 @@ typedef struct {
 
 /* The level of the quantile. It aims below the SLA by `caution` standard
  * deviations of the violations in `judged_steps`, some three weeks of steps. */
-static const double caution = 1.3, judged_steps = 6000, least_aim = 0.25;
+static const double caution = 1.3, judged_steps = 6000, least_aim = 0.3;
 static const double offset_gain = 0.1;   /* per violation, at an SLA of 1% */
-static const double gain_exponent = 0.5; /* rarer violations each count more */
-static const double lowest_offset = -4, highest_offset = 20;
-static const double odds_slope = 1.15,
+static const double gain_exponent = 0.4; /* rarer violations each count more */
+static const double lowest_offset = -3, highest_offset = 20;
+static const double odds_slope = 1.1,
                     odds_discount =
                         1.7; /* for the headroom that comes on top */
 static const double credit_at_ceiling =
-    0.7; /* of a step that could not be short */
+    0.6; /* of a step that could not be short */
 
 /* The size. */
 static const double least_margin = 1.02;    /* over the point forecast */
-static const double least_share = 0.01;     /* of the peak, so usage can show */
+static const double least_share = 0.005;    /* of the peak, so usage can show */
 static const double peak_margin = 0.25;     /* the most above the peak... */
 static const double peak_margin_gain = 0.5; /* ...which grows with the offset */
 static const double later_discount = 3.5;   /* in log-odds: it can still rise */
 static const double first_climb = 1.5, further_climb = 4; /* when throttled */
 
 /* Per step. */
-static const double spread_rate = 0.005, peak_fade = 1e-4, excess_fade = 1e-3;
+static const double spread_rate = 0.007, peak_fade = 1e-4, excess_fade = 1e-3;
 
 /* The price is 1 at the usual changes a day, and each of these is per unit of
  * it. Headroom is a share of the need, of its margin, of the spread, and of the
  * way to the later forecast. Patience is in steps, and in waste to be borne. */
 static const double usual_changes = 24;
-static const double need_headroom = 0.03, margin_headroom = 0.035;
-static const double spread_headroom = 0.05, later_headroom = 0.15;
+static const double need_headroom = 0.025, margin_headroom = 0.035;
+static const double spread_headroom = 0.05, later_headroom = 0.05;
 static const double least_patience = 2, patience = 0.8;
-static const double size_tolerance = 0.05, spread_tolerance = 0.5;
-static const double price_gain = 0.015, lowest_price = -1.5, highest_price = 5;
+static const double size_tolerance = 0.05, spread_tolerance = 0.6;
+static const double price_gain = 0.015, lowest_price = -2, highest_price = 5;
 
 /* Slack below these shares of the size and of the spread is not waste. */
-static const double size_slack = 0.03, spread_slack = 0.05;
+static const double size_slack = 0.05, spread_slack = 0.05;
 
 static void *create(const rule_t *rule, int64_t step, store_t *store) {
   (void)rule;

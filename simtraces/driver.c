@@ -46,9 +46,7 @@ static void pass_report(void *context, const engine_report_t *report) {
 static void pass_notice(void *context, const engine_notice_t *notice) {
   const driver_t *driver = context;
   const watcher_t *watcher = &driver->drive->replay->watcher;
-  /* Demand is not scored above a host's capacity, so that breaks no SLA. */
-  bool matters = notice->kind == NOTICE_MODEL || !driver->drive->use_capacity;
-  if (matters && watcher->on_notice != NULL)
+  if (watcher->on_notice != NULL)
     watcher->on_notice(watcher->context, notice);
 }
 

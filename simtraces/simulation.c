@@ -26,12 +26,13 @@ static bool uses_capacity(const simulation_t *simulation) {
          !shared_rule(simulation)->combine;
 }
 
+/* A machine that is switched off has a capacity of 0. */
 static double within_capacity(const simulation_t *simulation, size_t target,
                               size_t index, double amount) {
   const double *capacity =
       simulation->targets.subjects[target].column->capacity;
-  bool binds = capacity != NULL && uses_capacity(simulation) &&
-               capacity[index] > 0 && capacity[index] < amount;
+  bool binds =
+      capacity != NULL && uses_capacity(simulation) && capacity[index] < amount;
   return binds ? capacity[index] : amount;
 }
 

@@ -28,7 +28,8 @@ def allocations(tmp_path, *arguments):
 
 @pytest.mark.parametrize("sla, flags", [(0.01, []), (0.05, ["--capped", "--lead", "10m", "--unit", "0.25"])])
 def test_agrees_with_the_referee(tmp_path, traces, sla, flags):
-    files = [traces / "vms/110.csv.gz", traces / "vms-odd/156.csv.gz"]
+    files = [traces / "vms/110.csv.gz", traces / "vms-odd/156.csv.gz",
+             traces / "vms/190.csv.gz"]  # the last is switched off at its end
     dump = tmp_path / "dump.csv"
     rows = results("simulate", "--model", "naive", "--sla", 100 * sla, "--min", 0.025, *flags,
                    "--dump", dump, *files)["results"]
