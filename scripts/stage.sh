@@ -109,7 +109,8 @@ LoadPlugin rrdtool
 </Plugin>
 $scenario
 CONFIG
-  setsid "$UNPACKED/usr/sbin/collectd" -f -C "$STAGE/collectd.conf" >>"$STAGE/collectd.log" 2>&1 9>&- &
+  # collectd splits the path of its config at spaces, so it gets a relative one.
+  setsid env -C "$STAGE" "$UNPACKED/usr/sbin/collectd" -f -C collectd.conf >>"$STAGE/collectd.log" 2>&1 9>&- &
   collectd_pid=$!
   wait_until collectd has_started_or_ended $collectd_pid "Initialization complete" collectd.log
   if grep '\[error\]' "$STAGE/collectd.log" >&2 || ! is_running $collectd_pid; then
