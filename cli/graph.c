@@ -88,8 +88,7 @@ static int choose_window(graph_t *graph, fault_t *fault) {
     step = later(step, source->usage.base_step);
     first = earlier(first, source->actual.known.from - step);
     last = later(last, source->usage.last_update);
-    farthest =
-        later(farthest, source->horizons[source->horizon_count - 1].seconds);
+    farthest = later(farthest, graph_source_reach(source));
   }
   graph_view_t *view = &graph->view;
   int64_t now = time(NULL), span = graph->span;

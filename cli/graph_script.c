@@ -181,7 +181,8 @@ static void define(const drawing_t *drawing, const char *name,
 }
 
 /* Defines `kind`: at each time, the forecast of the nearest horizon that
- * reaches it. */
+ * reaches it. Until a host has been forecast for as long as its farthest
+ * horizon, none reaches some of the future; the value before is held there. */
 static void define_forecast(const drawing_t *drawing, const char *kind) {
   const graph_source_t *source = drawing->source;
   char name[32], choice[sizeof(name) * 3 * ENGINE_MAX_HORIZONS] = "";
@@ -198,7 +199,9 @@ static void define_forecast(const drawing_t *drawing, const char *kind) {
       snprintf(choice + used, sizeof(choice) - used, ",DUP,UN,%s,0,IF,ADDNAN",
                name);
   }
-  add(drawing, "CDEF:%s=%s", kind, choice);
+  add(drawing, "CDEF:nearest_%s=%s", kind, choice);
+  add(drawing, "CDEF:%s=nearest_%s,DUP,UN,reach,*,PREV,UNKN,IF,ADDNAN", kind,
+      kind);
 }
 
 static void add_definitions(const drawing_t *drawing) {
@@ -208,13 +211,16 @@ static void add_definitions(const drawing_t *drawing) {
     define(drawing, "expected", &source->expected, 0);
   if (is_in_view(drawing, &source->allocation))
     define(drawing, "allocation", &source->allocation, 0);
+
+  add(drawing, "CDEF:measured=actual,UN,0,TIME,IF");
+  add(drawing, "VDEF:latest=measured,MAXIMUM");
+  add(drawing, "CDEF:future=actual,POP,TIME,latest,GT");
+  add(drawing, "CDEF:reach=future,TIME,latest,-,%" PRId64 ",LE,*",
+      graph_source_reach(source));
   define_forecast(drawing, "ahead");
   define_forecast(drawing, "upper");
   add(drawing, "CDEF:band=upper,ahead,-");
-  add(drawing, "CDEF:measured=actual,UN,0,TIME,IF");
-  add(drawing, "VDEF:latest=measured,MAXIMUM");
-  add(drawing, "CDEF:future=ahead,POP,TIME,latest,GT");
-  add(drawing, "CDEF:forecast=TIME,latest,GE,ahead,UNKN,IF");
+  add(drawing, "CDEF:forecast=future,ahead,UNKN,IF");
 }
 
 /* A line, with its last value in the legend where that is a single step's. */
@@ -269,10 +275,9 @@ static void add_present(const drawing_t *drawing) {
 static void add_drawing(const drawing_t *drawing) {
   const graph_source_t *source = drawing->source;
   char farthest[32], forecast[64];
-  snprintf(
-      forecast, sizeof(forecast), "Forecast in %s",
-      text_from_seconds(source->horizons[source->horizon_count - 1].seconds,
-                        farthest, sizeof(farthest)));
+  snprintf(forecast, sizeof(forecast), "Forecast in %s",
+           text_from_seconds(graph_source_reach(source), farthest,
+                             sizeof(farthest)));
   add(drawing, "TEXTALIGN:left");
   add(drawing, "TICK:future" FUTURE_FILL ":1");
   add(drawing, "AREA:actual" USAGE_FILL);

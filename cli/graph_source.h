@@ -42,4 +42,9 @@ int graph_source_open(const graph_request_t *request, graph_source_t *source,
                       fault_t *fault);
 void graph_source_close(graph_source_t *source);
 
+/* The farthest horizon, in seconds. */
+static inline int64_t graph_source_reach(const graph_source_t *source) {
+  return source->horizons[source->horizon_count - 1].seconds;
+}
+
 #endif

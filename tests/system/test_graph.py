@@ -31,7 +31,7 @@ def tree(tmp_path_factory):
         daemon.put(line for i, value in enumerate(USAGE) for resource, size in
                    (("cpu", 1), ("memory", 2 ** 30), ("net_rx", 1e6), ("jobs", 1))
                    for line in replayed("db", resource, [value * size], start=START + 300 * i))
-        daemon.put(replayed("young", "cpu", [1, 1]))
+        daemon.put(replayed("young", "cpu", [1, 1]) + replayed("x-new", "cpu", [1, 1, 1, 1]))
         daemon.put([putval("plain/load/load", START, 1, 1, 1)])
         daemon.settle()
     return folder / "rrd"
@@ -67,6 +67,11 @@ def test_the_forecast_runs_on_past_the_last_step(tree):
     assert future[LAST + 300] == future[LAST + 3600] == pytest.approx(USAGE[-2]) == actual[LAST]
     assert future[LAST + 1800] == pytest.approx(actual[LAST - 1800])
     assert band[LAST + 3600] > 0
+
+
+def test_a_new_hosts_forecast_has_no_hole_and_ends_at_the_horizon(tree):
+    [future] = drawn(printed(tree, "--end", START + 7200, "x-new")[0], "forecast")
+    assert future == {START + 900 + ahead: 1 for ahead in range(300, 3601, 300)}
 
 
 def test_just_the_violations_are_marked(tree):
@@ -123,7 +128,7 @@ def test_it_asks_for_no_lock_on_collectds_files(tree, tmp_path):
 @pytest.mark.parametrize("arguments, status, messages", [
     (["wbe"], 1, ['no host "wbe"', "db, live", "web"]),
     ([".."], 1, ['no host ".."']),
-    ([], 1, ["name one of the hosts with forecasts", "db, live, web, young"]),
+    ([], 1, ["name one of the hosts with forecasts", "db, live, web, x-new, young"]),
     (["plain"], 1, ['"plain" has no forecast yet', "holds: load"]),
     (["young"], 1, ["no forecast of cpu yet", "gauge-actual.rrd"]),
     (["--resource", "mem", "db"], 1, ['no forecast of "mem"', "cpu, memory, net_rx, jobs"]),
