@@ -35,7 +35,7 @@ static size_t first_step(const trace_t *trace) {
 
 static int correlate(const trace_t *trace, portrait_t *portrait) {
   size_t count = portrait->column_count, first = first_step(trace);
-  portrait->spearman = calloc(count * count, sizeof(*portrait->spearman));
+  portrait->spearman = calloc(count * count + 1, sizeof(*portrait->spearman));
   if (portrait->spearman == NULL)
     return -1;
   for (size_t i = 0; i < count; i++)

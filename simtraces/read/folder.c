@@ -18,15 +18,16 @@ int folder_list(const char *path, folder_t *folder) {
   if (count < 0)
     return -1;
   const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
-  folder->paths = calloc((size_t)count + 1, sizeof(*folder->paths));
+  char **paths = calloc((size_t)count + 1, sizeof(*paths));
+  size_t listed = 0;
   for (int i = 0; i < count; i++) {
-    if (folder->paths != NULL &&
-        asprintf(&folder->paths[folder->count], "%s%s%s", path, slash,
-                 entries[i]->d_name) >= 0)
-      folder->count++;
+    if (paths != NULL && asprintf(&paths[listed], "%s%s%s", path, slash,
+                                  entries[i]->d_name) >= 0)
+      listed++;
     free(entries[i]);
   }
   free(entries);
+  *folder = (folder_t){paths, listed};
   if (folder->count == (size_t)count)
     return 0;
   folder_free(folder);

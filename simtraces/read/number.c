@@ -70,7 +70,7 @@ static const char *split_groups(const char *at, groups_t *groups) {
     groups->starts[groups->count] = start;
     groups->lengths[groups->count] = (size_t)(at - start);
     groups->marks[groups->count++] = mark;
-    mark = *at == '.' || *at == ',' ? *at : (char)' ';
+    mark = (char)(*at == '.' || *at == ',' ? *at : ' ');
     size_t length = mark == ' ' ? group_mark_length(at) : 1;
     bool ends_in_point = mark == '.' && at[1] == '\0';
     if (length == 0 || !(is_digit(at[length]) || ends_in_point))

@@ -19,7 +19,7 @@ _Static_assert(LIMIT_LINE_BYTES == 1 << 20 && LIMIT_COLUMNS == 10000,
 int rows_open(rows_t *rows, size_t size) {
   *rows = (rows_t){.room = min_size(size, LIMIT_LINE_BYTES) + 2};
   rows->buffer = malloc(rows->room);
-  rows->cells = calloc(min_size(size + 1, LIMIT_COLUMNS), sizeof(*rows->cells));
+  rows->cells = calloc(min_size(size, LIMIT_COLUMNS) + 1, sizeof(*rows->cells));
   csv_init(&rows->quoted, CSV_EMPTY_IS_NULL);
   return rows->buffer != NULL && rows->cells != NULL ? 0 : -1;
 }

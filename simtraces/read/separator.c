@@ -71,7 +71,9 @@ static char guess(table_t *table) {
       best_score = points;
     }
   }
-  return is_one_column(table, best) ? (char)SEPARATOR_NONE : best;
+  if (is_one_column(table, best))
+    return SEPARATOR_NONE;
+  return best;
 }
 
 void table_find_separator(table_t *table) {
