@@ -94,7 +94,7 @@ static struct series_entry *add_series(recording_t *recording,
 static void name_resource(const read_options_t *options, const char *raw,
                           char name[ENGINE_NAME_SIZE]) {
   char lower[2 * ENGINE_NAME_SIZE];
-  snprintf(lower, sizeof(lower), "%s", raw);
+  snprintf(lower, sizeof(lower), "%s", raw[0] != '\0' ? raw : "value");
   for (char *letter = lower; *letter != '\0'; letter++)
     *letter = (char)tolower((unsigned char)*letter);
   bool is_wanted =

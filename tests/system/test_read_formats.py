@@ -31,6 +31,7 @@ def test_an_rrd_its_dump_and_its_fetch_agree(tmp_path):
     for host in only(path), only("-", input=rrdtool("dump", path)), only("-", input=fetched):
         assert (host["start"], host["end"], means(host)) == (EPOCH, EPOCH + 900, {"short": 3, "long": 20})
         assert host["resources"]["long"]["missing"] == 1
+    assert "value" in means(only("-", input=rrdtool("dump", path).replace("short", "")))
     assert "expected </rrd>" in refusal("-", input=rrdtool("dump", path)[:-200])
     assert "rrdtool dump" in refusal("-", stdin=path.open("rb"))
 
