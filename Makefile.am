@@ -52,3 +52,4 @@ include mk/product.am
 test-programs: $(for_tests)
 bench-programs: $(for_benchmarks)
 .PHONY: test-programs bench-programs
+EXTRA_DIST += tests/unit/state
