@@ -16,9 +16,9 @@ static config_t config;
 static fault_t config_fault; /* from before init; empty if none */
 static service_t *service;   /* NULL unless it is running */
 
-/* collectd stops its read and write threads before shutdown, but not those of
- * other plugins, which may ask for a flush. */
-static pthread_rwlock_t shutdown_lock = PTHREAD_RWLOCK_INITIALIZER;
+/* collectd's read and write threads run only between init and shutdown, but
+ * those of other plugins may ask for a flush during either. */
+static pthread_rwlock_t service_lock = PTHREAD_RWLOCK_INITIALIZER;
 
 /* A gauge outside the range of its type is a gap, as it is in the RRD. */
 static double read_value(const data_source_t *source, value_t value,
@@ -94,20 +94,20 @@ static int on_flush(cdtime_t timeout, const char *identifier,
                     user_data_t *unused) {
   (void)timeout;
   (void)unused;
-  pthread_rwlock_rdlock(&shutdown_lock);
+  pthread_rwlock_rdlock(&service_lock);
   if (service != NULL && identifier == NULL)
     keeper_flush(service);
-  pthread_rwlock_unlock(&shutdown_lock);
+  pthread_rwlock_unlock(&service_lock);
   return 0;
 }
 
 /* It also runs after a failed init. */
 static int on_shutdown(void) {
-  pthread_rwlock_wrlock(&shutdown_lock);
+  pthread_rwlock_wrlock(&service_lock);
   service_destroy(service);
   service = NULL;
   config_free(&config);
-  pthread_rwlock_unlock(&shutdown_lock);
+  pthread_rwlock_unlock(&service_lock);
   return 0;
 }
 
@@ -153,7 +153,10 @@ static int start(fault_t *fault) {
 /* Threads start here, after the fork that makes collectd a daemon. */
 static int on_init(void) {
   fault_t fault;
-  if (service != NULL || start(&fault) == 0)
+  pthread_rwlock_wrlock(&service_lock);
+  bool is_running = service != NULL || start(&fault) == 0;
+  pthread_rwlock_unlock(&service_lock);
+  if (is_running)
     return 0;
   log_message(LOG_ERR, "%s", fault.text);
   on_shutdown();
