@@ -49,9 +49,9 @@ def learn_one_host(folder: Path) -> Path:
     with Collectd(folder, PLUGIN) as daemon:
         daemon.put(interleaved(*(replayed(host_name(0), name, [level * v for v in demand(HISTORY, seed)])
                                  for seed, (name, level) in enumerate(LEVELS.items()))))
-        # With this interval, the step that is measured does not wait long for more of these.
-        daemon.put(putval(f"{host_name(0)}/replay-{name}/gauge", LIVE, level, interval=INTERVAL)
-                   for name, level in LEVELS.items())
+        # These close the last step, and with this interval the next does not wait long for more of them.
+        daemon.put(putval(f"{host_name(0)}/replay-{name}/gauge", moment, level, interval=INTERVAL)
+                   for moment in (LIVE, LIVE + 4 * INTERVAL) for name, level in LEVELS.items())
         daemon.drain()
     return Path(daemon.state_dir)
 
@@ -133,8 +133,9 @@ def measure_daemon(folder: Path, hosts: int, state: Path | None) -> Cost:
         cost = Cost(one_round * (STEP // INTERVAL), memory, memory, load_seconds)
 
         def close_step() -> None:
-            load.send(CLOSING)
             last = f"{host_name(hosts - 1)}/forecast-cpu/gauge-upper_3600"
+            assert not cached_value(connection, last), "a step closed in the ordinary rounds"
+            load.send(CLOSING)
             wait_for(lambda: cached_value(connection, last), "the last forecast", seconds=120)
 
         if state:
