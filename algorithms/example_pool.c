@@ -97,8 +97,10 @@ size_t example_pool_admit(example_pool_t *pool) {
 
 static example_t *transfer_examples(example_t *examples, size_t *count,
                                     size_t max, codec_t *codec) {
-  if (codec->reading)
+  if (codec->reading) {
     free(examples);
+    examples = NULL;
+  }
   examples = codec_array(codec, examples, count, max, sizeof(*examples));
   for (size_t i = 0; i < *count; i++) {
     codec_u64(codec, &examples[i].lot);

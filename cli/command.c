@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <assert.h>
 #include <getopt.h>
 #include <math.h>
 #include <stdarg.h>
@@ -74,7 +75,8 @@ int option_percent(const char *text, void *target, fault_t *fault) {
 }
 
 void options_add(options_t *options, const option_t *items, size_t count) {
-  for (size_t i = 0; i < count && options->count < OPTIONS_MAX; i++)
+  assert(options->count + count <= OPTIONS_MAX);
+  for (size_t i = 0; i < count; i++)
     options->items[options->count++] = items[i];
 }
 

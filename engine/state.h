@@ -17,9 +17,9 @@ typedef enum {
 } state_outcome_t;
 
 /* Under another step, model or horizons the history is kept, and the host
- * waits for engine_relearn_next. `host` may be NULL. */
+ * waits for engine_relearn_next. `loaded` may be NULL. */
 state_outcome_t engine_load_host(engine_t *engine, const void *payload,
-                                 size_t size, engine_host_t **host);
+                                 size_t size, engine_host_t **loaded);
 state_outcome_t engine_load_fleet(engine_t *engine, const void *payload,
                                   size_t size);
 
