@@ -12,44 +12,42 @@ noinst_LTLIBRARIES = libforecast.la
 libforecast_la_SOURCES =
 libforecast_la_LIBADD = $(CORE_LIBS) -lm
 
-# What only the command needs.
-noinst_LTLIBRARIES += libsimtraces.la
-libsimtraces_la_SOURCES =
-libsimtraces_la_LIBADD = libforecast.la -lcsv
-
-bin_PROGRAMS = collectd-forecast
-collectd_forecast_SOURCES =
-collectd_forecast_LDADD = libsimtraces.la
-
-plugin_LTLIBRARIES =
-check_PROGRAMS =
-for_tests =
-for_benchmarks =
-EXTRA_PROGRAMS =
-EXTRA_DIST = LICENSE README.md docs run
 CLEANFILES =
+EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md conf debian docs run scripts setup.cfg \
+	tests/bench tests/fuzz tests/system tests/unit/state
 
-if HAVE_CHECK
-check_PROGRAMS += unit-tests
-TESTS = unit-tests
-endif
-unit_tests_SOURCES =
-unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS) \
-	-DSOURCE_DIR='"$(abs_srcdir)"'
-unit_tests_CFLAGS = -std=c11 -pthread -Wall -Wextra $(WERROR)
-unit_tests_LDADD = libsimtraces.la $(CHECK_LIBS)
+include base/module.am
+include algorithms/module.am
+include provisioner/module.am
+include engine/module.am
+include inputs/module.am
+include plugin/module.am
+include simtraces/module.am
+include cli/module.am
+include man/module.am
+include tests/module.am
 
-include mk/core.am
-include mk/shallow.am
-include mk/deep.am
-include mk/readers.am
-include mk/simulator.am
-include mk/plugin.am
-include mk/delivery.am
-include mk/product.am
+# Whole folders are distributed, but not what a build has left in them.
+dist-hook:
+	chmod -R u+w "$(distdir)"
+	find "$(distdir)" \( -name .deps -o -name .dirstamp -o -name '*.o' -o -name __pycache__ \) \
+	  -prune -exec rm -rf {} +
 
-# Helpers of the system tests and benchmarks, built only on request.
-test-programs: $(for_tests)
-bench-programs: $(for_benchmarks)
-.PHONY: test-programs bench-programs
-EXTRA_DIST += tests/unit/state
+# docs/ and conf/ keep their places beside each other, for the links between them.
+completiondir = $(datadir)/bash-completion/completions
+install-data-local:
+	$(MKDIR_P) "$(DESTDIR)$(completiondir)"
+	$(INSTALL_DATA) $(srcdir)/conf/completion.bash "$(DESTDIR)$(completiondir)/collectd-forecast"
+	for file in $(manual_files); do \
+	  $(MKDIR_P) "$(DESTDIR)$(docdir)/$$(dirname $$file)" && \
+	  if test -x $(srcdir)/$$file; then install='$(INSTALL_SCRIPT)'; else install='$(INSTALL_DATA)'; fi && \
+	  $$install $(srcdir)/$$file "$(DESTDIR)$(docdir)/$$file" || exit; \
+	done
+manual_files = $$(cd $(srcdir) && find README.md docs conf -type f ! -name completion.bash ! -name '*.pyc')
+
+uninstall-local:
+	rm -f "$(DESTDIR)$(completiondir)/collectd-forecast"
+	test ! -d "$(DESTDIR)$(docdir)" || { files=$(manual_files) && cd "$(DESTDIR)$(docdir)" && rm -f $$files; }
+
+install-data-hook:
+	@test -n "$(DESTDIR)" || $(SHELL) $(srcdir)/scripts/after-install "$(plugindir)" "$(docdir)"

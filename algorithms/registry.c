@@ -9,40 +9,10 @@ extern const model_descriptor_t model_auto, model_kswsvr, model_elm, model_sdwf,
     model_arima, model_holtwinters, model_svr, model_bpnn;
 
 const model_descriptor_t *const model_registry[] = {
-#if __has_include("algorithms/auto.c")
-    &model_auto,
-#endif
-#if __has_include("algorithms/kswsvr.c")
-    &model_kswsvr,
-#endif
-#if __has_include("algorithms/elm.c")
-    &model_elm,
-#endif
-#if __has_include("algorithms/sdwf.c")
-    &model_sdwf,
-#endif
-#if __has_include("algorithms/sgwscn.c")
-    &model_sgwscn,
-#endif
-#if __has_include("algorithms/enbeats.c")
-    &model_enbeats,
-#endif
-    &model_naive,
-    &model_seasonal,
-    &model_ar,
-#if __has_include("algorithms/arima.c")
-    &model_arima,
-#endif
-#if __has_include("algorithms/holtwinters.c")
-    &model_holtwinters,
-#endif
-#if __has_include("algorithms/svr.c")
-    &model_svr,
-#endif
-#if __has_include("algorithms/bpnn.c")
-    &model_bpnn,
-#endif
-    NULL,
+    &model_auto,   &model_kswsvr,  &model_elm,         &model_sdwf,
+    &model_sgwscn, &model_enbeats, &model_naive,       &model_seasonal,
+    &model_ar,     &model_arima,   &model_holtwinters, &model_svr,
+    &model_bpnn,   NULL,
 };
 
 static const char expert_prefix[] = "expert.";

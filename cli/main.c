@@ -11,31 +11,9 @@ extern const command_t command_backtest, command_simulate, command_replay,
     command_status;
 
 static const command_t *const commands[] = {
-#if __has_include("cli/backtest.c")
-    &command_backtest,
-#endif
-#if __has_include("cli/simulate.c")
-    &command_simulate,
-#endif
-#if __has_include("cli/replay.c")
-    &command_replay,
-#endif
-#if __has_include("cli/generate.c")
-    &command_generate,
-#endif
-#if __has_include("cli/inspect.c")
-    &command_inspect,
-#endif
-#if __has_include("cli/models.c")
-    &command_models,
-#endif
-#if __has_include("cli/graph.c")
-    &command_graph,
-#endif
-#if __has_include("cli/status.c")
-    &command_status,
-#endif
-    NULL,
+    &command_backtest, &command_simulate, &command_replay,
+    &command_generate, &command_inspect,  &command_models,
+    &command_graph,    &command_status,   NULL,
 };
 
 static void print_usage(FILE *stream) {

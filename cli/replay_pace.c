@@ -1,5 +1,6 @@
 #include "cli/replay_pace.h"
 
+#include "base/clock.h"
 #include "base/util.h"
 #include "cli/command.h"
 
@@ -14,12 +15,6 @@ enum {
 
 static const double poll_seconds = 0.05;
 static const double shortest_sleep = 0.001; /* seconds */
-
-static double monotonic_seconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static void sleep_for(double seconds) {
   struct timespec span = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
@@ -78,8 +73,8 @@ static int wait_for_backlog(pace_t *pace, size_t most, fault_t *fault) {
   while (measure_backlog(pace, fault) == 0) {
     if (pace->backlog < least) {
       least = pace->backlog;
-      deadline = monotonic_seconds() + (double)pace->patience;
-    } else if (monotonic_seconds() > deadline) {
+      deadline = clock_seconds(CLOCK_MONOTONIC) + (double)pace->patience;
+    } else if (clock_seconds(CLOCK_MONOTONIC) > deadline) {
       ignore_the_silent(pace);
     }
     if (pace->backlog <= most)
@@ -103,13 +98,13 @@ int pace_begin(pace_t *pace, fault_t *fault) {
 
 /* Time lost in waiting is not made up for by a burst. */
 static int keep_to_rate(pace_t *pace, fault_t *fault) {
-  double now = monotonic_seconds();
+  double now = clock_seconds(CLOCK_MONOTONIC);
   pace->due = fmax(pace->due, now - shortest_sleep) + 1 / pace->rate;
   if (pace->due - now < shortest_sleep)
     return 0;
   if (unixsock_flush(pace->client, fault) != 0)
     return -1;
-  sleep_for(fmax(pace->due - monotonic_seconds(), 0));
+  sleep_for(fmax(pace->due - clock_seconds(CLOCK_MONOTONIC), 0));
   return 0;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/learner.h"
 
+#include "base/clock.h"
 #include "base/random.h"
 #include "base/util.h"
 
@@ -22,12 +23,6 @@ struct engine_job {
   size_t history_count;
 };
 
-double thread_seconds(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static void set_failure(learner_t *learner, const char *text) {
   free(learner->failure);
   learner->failure = text != NULL ? strdup(text) : NULL;
@@ -43,9 +38,9 @@ void learner_reset(learner_t *learner) {
 }
 
 void engine_job_run(engine_job_t *job, const atomic_bool *cancel) {
-  double start = thread_seconds();
+  double start = clock_seconds(CLOCK_THREAD_CPUTIME_ID);
   job->status = model_fit(job->model, &job->view, cancel, &job->fault);
-  job->seconds = thread_seconds() - start;
+  job->seconds = clock_seconds(CLOCK_THREAD_CPUTIME_ID) - start;
   if (job->status != 0 && cancel != NULL && *cancel)
     job->fault.text[0] = '\0';
 }

@@ -38,7 +38,4 @@ size_t learner_min_steps(const learner_t *learner);
 /* Returns false if a saved model had to be skipped. */
 bool learner_transfer(learner_t *learner, codec_t *codec);
 
-/* The calling thread's CPU time. It is only ever reported. */
-double thread_seconds(void);
-
 #endif

@@ -1,4 +1,5 @@
 /* One series' step: forecasts, decisions and the report. */
+#include "base/clock.h"
 #include "base/random.h"
 #include "engine/internal.h"
 
@@ -175,13 +176,14 @@ static void forecast(engine_host_t *host, series_t *series,
   /* Reading the clock costs as much as a forecast, so only some are timed. */
   enum { TIMED_ONE_IN = 7 };
   bool timed = engine->config.timed && series->history.now % TIMED_ONE_IN == 0;
-  double start =
-      timed ? thread_seconds() - forecaster_fit_seconds(forecaster) : 0;
+  double start = timed ? clock_seconds(CLOCK_THREAD_CPUTIME_ID) -
+                             forecaster_fit_seconds(forecaster)
+                       : 0;
   forecaster_step(forecaster, &lesson, forecasts);
   if (timed)
     forecaster->seconds +=
-        TIMED_ONE_IN *
-        (thread_seconds() - forecaster_fit_seconds(forecaster) - start);
+        TIMED_ONE_IN * (clock_seconds(CLOCK_THREAD_CPUTIME_ID) -
+                        forecaster_fit_seconds(forecaster) - start);
   tell_trouble(host, series);
 }
 

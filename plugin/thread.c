@@ -4,12 +4,6 @@
 #include <stdatomic.h>
 #include <string.h>
 
-double clock_seconds(clockid_t clock) {
-  struct timespec now = {0};
-  clock_gettime(clock, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 int thread_start(thread_t *thread, const char *name, void *(*run)(void *),
                  void *context, fault_t *fault) {
   int error = pthread_create(&thread->id, NULL, run, context);

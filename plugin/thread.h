@@ -2,15 +2,13 @@
 #ifndef PLUGIN_THREAD_H
 #define PLUGIN_THREAD_H
 
+#include "base/clock.h"
 #include "base/fault.h"
 
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <time.h>
-
-/* CLOCK_REALTIME, CLOCK_MONOTONIC or CLOCK_THREAD_CPUTIME_ID. */
-double clock_seconds(clockid_t clock);
 
 typedef struct {
   pthread_t id;

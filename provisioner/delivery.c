@@ -1,5 +1,6 @@
 #include "provisioner/delivery.h"
 
+#include "base/clock.h"
 #include "base/util.h"
 #include "provisioner/courier.h"
 #include "provisioner/delivery_log.h"
@@ -29,17 +30,11 @@ struct delivery {
   courier_t couriers[]; /* one per webhook */
 };
 
-static double seconds_on(clockid_t clock) {
-  struct timespec now;
-  clock_gettime(clock, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 /* Sequence numbers keep up with the microseconds since 1970, so they rise even
  * where the outbox is lost or the target moves to another daemon. A clock that
  * is absurdly far ahead still leaves them room. */
 static uint64_t sequence_floor(void) {
-  return (uint64_t)clamp(seconds_on(CLOCK_REALTIME) * 1e6, 1,
+  return (uint64_t)clamp(clock_seconds(CLOCK_REALTIME) * 1e6, 1,
                          0.99 * (double)SEQUENCE_MAX);
 }
 
@@ -50,7 +45,7 @@ static void settle_ended_transfers(delivery_t *delivery) {
   curl_multi_perform(delivery->transfers, &running);
   for (const CURLMsg *ended;
        (ended = curl_multi_info_read(delivery->transfers, &waiting));) {
-    double now = seconds_on(CLOCK_MONOTONIC);
+    double now = clock_seconds(CLOCK_MONOTONIC);
     for (size_t i = 0; i < delivery->config.webhook_count; i++)
       if (courier_settle(&delivery->couriers[i], ended->easy_handle,
                          ended->data.result, now))
@@ -61,7 +56,7 @@ static void settle_ended_transfers(delivery_t *delivery) {
 /* Does all that is due. Returns the number of attempts under way. */
 static size_t work(delivery_t *delivery, double *wake) {
   settle_ended_transfers(delivery);
-  double now = seconds_on(CLOCK_MONOTONIC);
+  double now = clock_seconds(CLOCK_MONOTONIC);
   if (outbox_file_due(&delivery->file) <= now)
     outbox_file_save(&delivery->file, now);
   size_t under_way = 0;
@@ -75,21 +70,22 @@ static size_t work(delivery_t *delivery, double *wake) {
 
 /* Returns earlier for a transfer, or for curl_multi_wakeup. */
 static void sleep_until(delivery_t *delivery, double wake) {
-  double seconds = clamp(wake - seconds_on(CLOCK_MONOTONIC), 0, LONGEST_SLEEP);
+  double seconds =
+      clamp(wake - clock_seconds(CLOCK_MONOTONIC), 0, LONGEST_SLEEP);
   curl_multi_poll(delivery->transfers, NULL, 0, (int)ceil(seconds * 1000),
                   NULL);
 }
 
 static void save_any_change(delivery_t *delivery) {
   if (isfinite(outbox_file_due(&delivery->file)))
-    outbox_file_save(&delivery->file, seconds_on(CLOCK_MONOTONIC));
+    outbox_file_save(&delivery->file, clock_seconds(CLOCK_MONOTONIC));
 }
 
 static void wind_down(delivery_t *delivery) {
   save_any_change(delivery);
-  double deadline = seconds_on(CLOCK_MONOTONIC) + SHUTDOWN_GRACE;
+  double deadline = clock_seconds(CLOCK_MONOTONIC) + SHUTDOWN_GRACE;
   for (double wake = deadline;
-       work(delivery, &wake) > 0 && seconds_on(CLOCK_MONOTONIC) < deadline;
+       work(delivery, &wake) > 0 && clock_seconds(CLOCK_MONOTONIC) < deadline;
        wake = deadline)
     sleep_until(delivery, wake);
   for (size_t i = 0; i < delivery->config.webhook_count; i++)

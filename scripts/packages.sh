@@ -12,9 +12,9 @@ update_package_lists() {
   package_lists_updated=1
 }
 
-# The packages in scripts/packages/PURPOSE*.txt that are marked as given.
+# The packages in scripts/packages/PURPOSE.txt that are marked as given.
 listed_packages() {
-  sed -n "s/^$2 \([^ ]*\).*/\1/p" scripts/packages/"$1"*.txt | sort -u
+  sed -n "s/^$2 \([^ ]*\).*/\1/p" "scripts/packages/$1.txt"
 }
 
 install_packages() {

@@ -1,5 +1,6 @@
 #include "simtraces/driver.h"
 
+#include "base/clock.h"
 #include "base/parallel.h"
 #include "base/util.h"
 
@@ -137,20 +138,14 @@ static void give_step_to_all(driver_t *driver, int64_t start) {
     engine_finish(driver->engine);
 }
 
-static double process_seconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static void run_rounds(driver_t *driver) {
   drive_t *drive = driver->drive;
   size_t threads = drive->replay->threads;
   bool together = driver->has_groups || drive->hooks.before_step != NULL;
   for (int64_t start; (start = earliest_start(driver)) != INT64_MAX;) {
-    double before = process_seconds();
+    double before = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
     driver->until = engine_begin_round(driver->engine, start, threads);
-    drive->fleet_seconds += process_seconds() - before;
+    drive->fleet_seconds += clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - before;
     if (together)
       for (; start < driver->until; start = earliest_start(driver))
         give_step_to_all(driver, start);
