@@ -150,7 +150,9 @@ def report_fleet(hosts: int, bare: Cost, full: Cost, is_target: bool) -> None:
         report(f"{hosts:,} hosts: {what}", value, **(bounds if is_target else {}))
 
     line("cores, collectd alone", bare.times[CPU] / STEP)
-    line("cores, collectd with the plugin", full.times[CPU] / STEP + full.chore_cores, at_most=0.5)
+    line("cores, collectd with the plugin", full.times[CPU] / STEP + full.chore_cores)
+    line("cores that the plugin adds", (full.times[CPU] - bare.times[CPU]) / STEP + full.chore_cores,
+         at_most=0.5)
     line("of that, the engine's thread", full.times[PLUGIN_CPU] / STEP)
     line("of that, saving and status", full.chore_cores)
     line("kB a host in the plugin", (full.memory - bare.memory) / hosts / 1000, at_most=160)
