@@ -1,6 +1,7 @@
 """`graph`, on the RRD files that real collectd wrote."""
 import base64
 import fcntl
+import os
 import shlex
 import shutil
 import struct
@@ -12,6 +13,7 @@ import pytest
 
 from collectd import RRDTOOL, START, Collectd, putval, replayed
 from helpers import forecast
+from test_inputs import rrdcached  # noqa: F401 (a fixture)
 
 ODD_HOST = "a b:c %s%n\\:'é"
 USAGE = [1 + i % 5 / 10 for i in range(100)]
@@ -123,6 +125,14 @@ def test_it_asks_for_no_lock_on_collectds_files(tree, tmp_path):
         fcntl.lockf(file, fcntl.LOCK_EX)
         graph(tmp_path / "rrd", "--output", tmp_path / "web.png")
     assert png_size(tmp_path / "web.png")
+
+
+def test_what_rrdcached_holds_is_drawn(tree, tmp_path, rrdcached):  # noqa: F811
+    shutil.copytree(tree / "web", tmp_path / "rrd/web")
+    actual = tmp_path / "rrd/web/forecast-cpu/gauge-actual.rrd"
+    subprocess.run(["rrdtool", "update", "--daemon", rrdcached, actual, f"{LAST + 300}:1"], check=True)
+    graph(tmp_path / "rrd", cwd=tmp_path, env=dict(os.environ, RRDCACHED_ADDRESS=str(rrdcached)))
+    assert f"--end={LAST + 300 + 3600}" in printed(tmp_path / "rrd")[0]
 
 
 @pytest.mark.parametrize("arguments, status, messages", [

@@ -3,6 +3,7 @@ import random
 import socket
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -93,7 +94,7 @@ def replay_to_stand_in(traces, reply, status):
 
     def serve():
         connection, _ = server.accept()
-        with connection, connection.makefile() as requests:
+        with suppress(ConnectionError), connection, connection.makefile() as requests:
             for line in requests:
                 lines.append(line)
                 if reply is None:
