@@ -1,5 +1,5 @@
 /* Samples in; steps, forecasts and decisions out, for many hosts. The engine
- * knows only sample time, starts no thread and does no I/O.
+ * knows only sample time, keeps no thread and does no I/O.
  *
  * One thread at a time may call it, with two exceptions: engine_step for
  * different hosts within one round, and engine_job_run. */

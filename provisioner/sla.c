@@ -27,11 +27,12 @@ static const double caution = 1.3, judged_steps = 6000, least_aim = 0.3;
 static const double offset_gain = 0.1;   /* per violation, at an SLA of 1% */
 static const double gain_exponent = 0.4; /* rarer violations each count more */
 static const double lowest_offset = -3, highest_offset = 20;
-static const double odds_slope = 1.1,
-                    odds_discount =
-                        1.7; /* for the headroom that comes on top */
-static const double credit_at_ceiling =
-    0.6; /* of a step that could not be short */
+
+/* It starts below the SLA's own log-odds, since headroom comes on top. */
+static const double odds_slope = 1.1, odds_discount = 1.7;
+
+/* A step at the ceiling could not have been short, so it earns only this. */
+static const double credit_at_ceiling = 0.6;
 
 /* The size. */
 static const double least_margin = 1.02;    /* over the point forecast */
