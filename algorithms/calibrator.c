@@ -38,12 +38,10 @@ calibrator_t calibrator_create(size_t horizon, store_t *store) {
   return (calibrator_t){pending, store_floats(store, LEARNT_SIZE)};
 }
 
-static void learn_stretch(float *learnt, float bound, float actual,
-                          size_t steps) {
+static void learn_stretch(float *learnt, float bound, float actual) {
   double miss = (actual > bound) - (1 - forecast_levels[STRETCHED_LEVEL]);
-  learnt[STRETCH] = (float)clamp(
-      learnt[STRETCH] + stretch_stride * sqrt((double)steps) * miss,
-      -largest_stretch, largest_stretch);
+  learnt[STRETCH] = (float)clamp(learnt[STRETCH] + stretch_stride * miss,
+                                 -largest_stretch, largest_stretch);
 }
 
 static void learn(float *learnt, const float *record, float actual) {
@@ -84,7 +82,7 @@ void calibrator_step(calibrator_t *calibrator, int64_t now, float actual,
   if (due != NULL && !isnan(actual)) {
     learn(learnt, due, actual);
     if (!isnan(due[OWN_BOUND]))
-      learn_stretch(learnt, due[OWN_BOUND], actual, calibrator->pending.stride);
+      learn_stretch(learnt, due[OWN_BOUND], actual);
   }
   float unseen = learnt[ERRORS_SEEN] < memory / 4
                      ? first_error / (1 + learnt[ERRORS_SEEN])

@@ -27,8 +27,9 @@ install_packages() {
   [ ${#missing[@]} -gt 0 ] || return 0
   echo "Installing ${missing[*]}" >&2
   update_package_lists
-  as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  # Syncing each file takes most of the time, and a CI machine is thrown away.
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    ${CI:+-o Dpkg::Options::=--force-unsafe-io} "${missing[@]}" >/dev/null
 }
 
 # A server is unpacked under build/, so that no service is installed or started.

@@ -6,7 +6,7 @@ import pytest
 from helpers import BUILD, ROOT, forecast
 from tables import START, STEP, read_dump, results, write_fleet, write_trace
 
-pytestmark = pytest.mark.skipif(not (BUILD / "simtraces/simgrid/api.lo").exists(),
+pytestmark = pytest.mark.skipif(not (BUILD / "simtraces/simgrid/api.o").exists(),
                                 reason="built without SimGrid")
 
 # Four cores: 100 W idle, 25 W for each busy core, and 10 W when off.
