@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import pytest
 
 from collectd import RRDTOOL, START, Collectd, putval, replayed
-from helpers import forecast
+from helpers import ROOT, forecast
 from test_inputs import rrdcached  # noqa: F401 (a fixture)
 
 ODD_HOST = "a b:c %s%n\\:'é"
@@ -39,8 +39,9 @@ def tree(tmp_path_factory):
     return folder / "rrd"
 
 
-def graph(tree, *arguments, **options):
-    return forecast("graph", "--data-dir", tree, *arguments, **options)
+def graph(tree, *arguments, env=os.environ, **options):
+    leaks = f"print_suppressions=0:suppressions={ROOT}/tests/system/graph.lsan"
+    return forecast("graph", "--data-dir", tree, *arguments, env=dict(env, LSAN_OPTIONS=leaks), **options)
 
 
 def printed(tree, *arguments):
