@@ -40,7 +40,7 @@ def tree(tmp_path_factory):
 
 
 def graph(tree, *arguments, env=os.environ, **options):
-    leaks = f"print_suppressions=0:suppressions={ROOT}/tests/system/graph.lsan"
+    leaks = f"fast_unwind_on_malloc=0:print_suppressions=0:suppressions={ROOT}/tests/system/graph.lsan"
     return forecast("graph", "--data-dir", tree, *arguments, env=dict(env, LSAN_OPTIONS=leaks), **options)
 
 
