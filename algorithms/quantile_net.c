@@ -20,6 +20,7 @@ enum {
                (WIDTH + 1) * NET_OUTPUTS,
   BATCH = 64,
   REUSE = 6,            /* examples drawn for each new one */
+  FAR_BATCHES = 32,     /* the most in one call, beyond one step ahead */
   MIN_EXAMPLES = 256,   /* before it trains */
   TAIL_EXAMPLES = 1024, /* before it gives quantiles */
   FIRST_UPDATES = 192,  /* made at once, so that a warm start is of use */
@@ -37,6 +38,7 @@ static const double averaged_calls = 64, averaged_updates = 1500;
 
 struct quantile_net {
   uint64_t seed;
+  bool is_next_step; /* most sizes rest on its far tail, so it gets more */
   example_pool_t pool;
   store_t store;
   float *training, *serving; /* PARAMETERS each */
@@ -65,8 +67,8 @@ quantile_net_t *quantile_net_create(uint64_t seed, size_t horizon) {
   if (net == NULL)
     return NULL;
   net->seed = hash_pair(seed, horizon);
-  /* Most sizes rest on the next step's far tail, which takes more examples. */
-  example_pool_init(&net->pool, horizon == 1);
+  net->is_next_step = horizon == 1;
+  example_pool_init(&net->pool, net->is_next_step);
   net->training = store_floats(&net->store, PARAMETERS);
   net->serving = store_floats(&net->store, PARAMETERS);
   net->moments = store_floats(&net->store, 2 * (size_t)PARAMETERS);
@@ -166,6 +168,8 @@ void quantile_net_train(quantile_net_t *net) {
                  .decay = fmin(prior_examples / (double)net->pool.kept_count,
                                largest_decay)};
   size_t batches = (REUSE * fresh + BATCH - 1) / BATCH;
+  if (!net->is_next_step)
+    batches = min_size(batches, FAR_BATCHES);
   double span = fmin(averaged_calls * (double)batches, averaged_updates);
   if (*net->updates == 0)
     batches = max_size(batches, FIRST_UPDATES);
