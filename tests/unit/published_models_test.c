@@ -86,7 +86,7 @@ static const struct {
       "fit_noise=no process_noise=9"}},
     {"elm experts=12 rounds=5 review=16 live_error=1 train_error=1",
      {"scheme=random", "scheme=fixed", "choose_experts=no", "distance=error",
-      "min_lags=30", "centred=no ridge=1e-12", "train_error=0 attempts=8",
+      "min_lags=30", "centred=no ridge=1e-12", "train_error=0 attempts=20",
       "live_error=0", "rows=200"}},
     {"sdwf stars=12 rounds=20 feedback=5",
      {"clusters=1", "feedback=0", "distance=error", "centred=no",
