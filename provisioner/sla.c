@@ -175,9 +175,7 @@ static policy_wish_t decide(void *state, const policy_input_t *input) {
   double keep = 1 - 1 / (1 + fmax(least_patience, patience * price));
   sla->wanted = need.sought + keep * fmax(0, sla->wanted - need.sought);
 
-  if (need.sought == 0) /* it has never seen any usage to size by */
-    wish.size = input->rule->unit > 0 ? 0 : input->allocation;
-  else if (need.least <= input->allocation)
+  if (need.least <= input->allocation)
     wish.size = should_fall(sla, input->allocation, price) ? sla->wanted
                                                            : input->allocation;
   return wish;
