@@ -1,5 +1,6 @@
 #include "algorithms/filter.h"
 
+#include "algorithms/median.h"
 #include "base/util.h"
 
 #include <math.h>
@@ -41,21 +42,10 @@ void filter_design(filter_t *filter, filter_kind_t kind, size_t window,
   project_on_polynomials(filter, kind == FILTER_SAVITZKY_GOLAY ? degree : 0);
 }
 
-static float median(const float *values, size_t count) {
-  float sorted[FILTER_MAX_WINDOW] = {0};
-  for (size_t i = 0; i < count; i++) {
-    size_t place = i;
-    for (; place > 0 && sorted[place - 1] > values[i]; place--)
-      sorted[place] = sorted[place - 1];
-    sorted[place] = values[i];
-  }
-  return sorted[count / 2];
-}
-
 /* The value at `place` in the window that starts at `values`. */
 static float fit_at(const filter_t *filter, const float *values, size_t place) {
   if (filter->kind == FILTER_MEDIAN)
-    return median(values, filter->window);
+    return median_of(values, filter->window);
   float sum = 0;
   for (size_t i = 0; i < filter->window; i++)
     sum += filter->weights[place * filter->window + i] * values[i];
@@ -87,5 +77,5 @@ void filter_apply(const filter_t *filter, const float *values, size_t count,
     convolve(filter, values, last + 1, smoothed + half);
   else
     for (size_t i = 0; i <= last; i++)
-      smoothed[half + i] = median(values + i, filter->window);
+      smoothed[half + i] = median_of(values + i, filter->window);
 }

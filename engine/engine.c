@@ -86,10 +86,6 @@ void engine_destroy(engine_t *engine) {
   free(engine);
 }
 
-const engine_config_t *engine_config(const engine_t *engine) {
-  return &engine->config;
-}
-
 engine_host_t *engine_find_host(const engine_t *engine, const char *name) {
   return find_in(engine->hosts, name);
 }

@@ -75,9 +75,6 @@ engine_t *engine_create(const engine_config_t *config,
 /* Every job must have been through engine_job_finish. */
 void engine_destroy(engine_t *engine);
 
-/* The config as finished. */
-const engine_config_t *engine_config(const engine_t *engine);
-
 /* Hosts */
 
 /* Finds a host, or adds it. NULL past max_hosts or out of memory. */
